@@ -1,0 +1,47 @@
+"""Parameter sweeps of the Aw-Rascle-Zhang traffic model on road networks."""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    from arzsim.analysis import capacity_drop
+    from arzsim.errors import InputError, RunError
+    from arzsim.model.junction import Road, solve_junction
+    from arzsim.store import open_results
+    from arzsim.study import load_study
+    from arzsim.sweep import run
+
+__all__ = [
+    "InputError",
+    "Road",
+    "RunError",
+    "capacity_drop",
+    "load_study",
+    "open_results",
+    "run",
+    "solve_junction",
+]
+
+# Imported on first use, so that analysis loads neither Numba nor Dask's scheduler.
+_HOMES = {
+    "InputError": "errors",
+    "Road": "model.junction",
+    "RunError": "errors",
+    "capacity_drop": "analysis",
+    "load_study": "study",
+    "open_results": "store",
+    "run": "sweep",
+    "solve_junction": "model.junction",
+}
+
+
+def __getattr__(name: str) -> Any:
+    if name == "__version__":
+        return import_module("importlib.metadata").version("arzsim")
+    if name in _HOMES:
+        return getattr(import_module(f"arzsim.{_HOMES[name]}"), name)
+    raise AttributeError(f"module 'arzsim' has no attribute {name!r}")
+
+
+def __dir__() -> list[str]:
+    return [*__all__, "__version__"]

@@ -1,0 +1,5 @@
+"""`python -m arzsim` is the `arzsim` command."""
+
+from arzsim.cli import main
+
+main(prog_name="arzsim")

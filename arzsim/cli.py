@@ -1,0 +1,26 @@
+"""The `arzsim` command: gathers the subcommands and turns errors into exit statuses."""
+
+from typing import Any
+
+import click
+
+from arzsim.errors import InputError, RunError
+
+
+class _Commands(click.Group):
+    def invoke(self, ctx: click.Context) -> Any:
+        try:
+            return super().invoke(ctx)
+        except (InputError, RunError) as error:
+            click.echo(f"Error: {error}", err=True)
+            ctx.exit(2 if isinstance(error, InputError) else 1)
+
+
+@click.group(cls=_Commands, context_settings={"help_option_names": ["-h", "--help"]})
+@click.version_option(package_name="arzsim", prog_name="arzsim")
+def main() -> None:
+    """Sweep the Aw-Rascle-Zhang traffic model over road networks, and analyse the results.
+
+    Exit status: 0 done; 1 could not finish; 2 bad input, nothing changed; 3 finished, but some
+    case is invalid or failed.
+    """

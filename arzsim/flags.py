@@ -1,0 +1,26 @@
+"""What became of a case. The numbers are part of the store format: only ever append."""
+
+from enum import IntEnum
+
+
+class Status(IntEnum):
+    PENDING = 0
+    OK = 1
+    INVALID = 2
+    FAILED = 3
+
+
+class Reason(IntEnum):
+    """Why a case is invalid or failed."""
+
+    NONE = 0
+    NOT_FINITE = 1
+    MASS_NOT_CONSERVED = 2
+    OUT_OF_MEMORY = 3
+    SOLVER_ERROR = 4
+    WORKER_DIED = 5
+    DENSITY_ABOVE_RHO_MAX = 6
+    SPLIT_DOES_NOT_SUM_TO_1 = 7
+    AVERAGE_OVER_EXCEEDS_DURATION = 8
+    MIN_RATE_ABOVE_MAX_RATE = 9
+    DETECTOR_BEYOND_ROAD = 10

@@ -1,0 +1,1 @@
+"""The mathematics: road laws, the Riemann problem and the junction rules."""

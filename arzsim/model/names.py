@@ -1,0 +1,31 @@
+"""The names of models, merge rules and merge cases. Importing this does not load Numba."""
+
+from enum import IntEnum
+
+MODELS = ("arz", "lwr")
+
+# Each is a module of arzsim.model.merges with a function `fluxes`. The first is the default.
+MERGE_RULES = (
+    "pareto",
+    "haut_bastin",
+    "fixed_ratio",
+)
+
+
+class MergeCase(IntEnum):
+    """The cases of section 3 of the paper. A mirror case applies once the roads are swapped."""
+
+    none = 0
+    E1 = 1
+    E2 = 2
+    E3 = 3
+    H1a = 4
+    H1b = 5
+    H2a = 6
+    H2b = 7
+    H2c = 8
+    H1a_mirror = 9
+    H1b_mirror = 10
+    H2a_mirror = 11
+    H2b_mirror = 12
+    H2c_mirror = 13

@@ -1,0 +1,97 @@
+"""A validated study, as the rest of arzsim sees it. Numbers are in km, h and vehicles."""
+
+import math
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any, Literal
+
+import numpy as np
+from numpy.typing import NDArray
+
+
+@dataclass(frozen=True)
+class Profile:
+    """A value that changes in time, constant before its first time and after its last."""
+
+    times: tuple[float, ...]  # strictly rising
+    values: tuple[float, ...]  # before scaling
+    interpolate: Literal["linear", "step"]
+
+
+Setting = float | str | Profile
+
+
+@dataclass(frozen=True)
+class Junction:
+    name: str
+    incoming: tuple[str, ...]
+    outgoing: tuple[str, ...]
+
+
+@dataclass(frozen=True, eq=False)
+class Coordinate:
+    """The values along an axis as users wrote them, in `units`; words have object dtype."""
+
+    values: NDArray[Any]
+    units: str
+    long_name: str
+
+
+@dataclass(frozen=True, eq=False)
+class Axis:
+    """One dimension of the sweep."""
+
+    name: str
+    kind: Literal["values", "table", "sample"]
+    # A `values` axis has one coordinate, of its own name. The others have one for each path.
+    coordinates: Mapping[str, Coordinate]
+    # The value of each path at each position: float64, or object dtype for words.
+    settings: Mapping[str, NDArray[Any]]
+
+    def __len__(self) -> int:
+        return len(next(iter(self.settings.values())))
+
+
+@dataclass(frozen=True, eq=False)
+class Study:
+    """A road network, how to simulate it and what to vary.
+
+    Settings are flat, by path:
+
+    - `ROAD.KEY` for the keys of a road. An optional key that is not given is absent. A profile
+      comes with `ROAD.KEY.scale`.
+    - `ROAD.metering.alinea.KEY`: `road` (a word), `at`, `target`, `gain`, `interval`, `min_rate`,
+      `max_rate` and, if given, `max_queue`. `ROAD.metering` itself is then absent.
+    - `MERGE.priority` and `MERGE.rule`; `DIVERGE.split.ROAD` for every outgoing road.
+    - `simulation.KEY`, with `simulation.record.every` if anything is recorded.
+      `average_over` is absent unless given.
+
+    Every path is either in `settings` or in the `settings` of exactly one axis.
+    """
+
+    name: str
+    description: str
+    roads: tuple[str, ...]
+    junctions: tuple[Junction, ...]
+    settings: Mapping[str, Setting]
+    axes: tuple[Axis, ...]
+    record_times: tuple[float, ...]  # empty unless series are recorded
+    cell_centres: Mapping[str, NDArray[np.float64]]  # by road; empty unless fields are recorded
+    # The study as JSON data with profiles and tables inlined; `load_study` reads it back exactly.
+    resolved: Mapping[str, Any]
+
+    @property
+    def shape(self) -> tuple[int, ...]:
+        return tuple(len(axis) for axis in self.axes)
+
+    @property
+    def size(self) -> int:
+        return math.prod(self.shape)
+
+    def swept(self, positions: Sequence[NDArray[np.intp]]) -> dict[str, NDArray[Any]]:
+        """The swept settings of some cases, given the position of each case on each axis."""
+        return {
+            path: values[position]
+            for axis, position in zip(self.axes, positions, strict=True)
+            for path, values in axis.settings.items()
+        }
