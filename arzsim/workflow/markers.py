@@ -1,0 +1,33 @@
+"""Decides whether a store is still what its study and the numerical code would give.
+
+The workflow writes a study's digest to a marker file once its store is complete. Contents decide,
+not Snakemake's records, so the answer holds for results that were copied from another machine,
+and for a study or a profile that was replaced by an older file.
+"""
+
+import hashlib
+from pathlib import Path
+
+from arzsim.study import study_files
+from arzsim.sweep.numerics import numerics_id
+
+
+def study_digest(study: Path) -> str:
+    """Changes with the study file, any file that it reads, and the numerical code."""
+    digest = hashlib.sha256(numerics_id().encode())
+    for file in study_files(study):
+        if file.is_file():  # `arzsim run` reports a missing one, with its line
+            with file.open("rb") as content:
+                digest.update(hashlib.file_digest(content, "sha256").digest())
+    return digest.hexdigest()
+
+
+def drop_if_stale(marker_path: str, store: str, digest: str) -> None:
+    """Remove a marker that no longer holds, so that Snakemake runs or resumes the study."""
+    marker, metadata = Path(marker_path), Path(store, "zarr.json")
+    if not marker.exists():
+        return
+    # Newer metadata means that the store was replaced by hand, perhaps with another study's.
+    same_store = metadata.exists() and metadata.stat().st_mtime <= marker.stat().st_mtime
+    if not same_store or marker.read_bytes().strip() != digest.encode():
+        marker.unlink(missing_ok=True)

@@ -1,0 +1,18 @@
+# What the workflow computes, and where. Paths start at the folder of the Snakefile.
+
+# Each study gets a store, results/NAME.zarr, and a report, results/reports/NAME.html.
+# Add your own, and remove those you do not need.
+studies:
+  - config/studies/paper_table.yaml
+  - config/studies/capacity_drop.yaml
+
+# Whether to draw the figures that come from the model alone, without a study.
+paper_figures: true
+
+# Random problems for each merge rule in the consistency experiment; 0 leaves it out.
+consistency_problems: 1000000
+
+# Where to compute. Give at most one; with none, a sweep uses all of Snakemake's cores.
+# workers: 4                            # processes on this machine
+# scheduler: scheduler.json             # a running Dask scheduler: its file or its address
+# cluster: config/clusters/slurm.yaml   # jobs on Slurm or another batch system
