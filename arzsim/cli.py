@@ -4,6 +4,7 @@ from typing import Any
 
 import click
 
+from arzsim.commands import project
 from arzsim.errors import InputError, RunError
 
 
@@ -24,3 +25,7 @@ def main() -> None:
     Exit status: 0 done; 1 could not finish; 2 bad input, nothing changed; 3 finished, but some
     case is invalid or failed.
     """
+
+
+main.add_command(project.init)
+main.add_command(project.schema)
