@@ -92,7 +92,9 @@ def cache_directory() -> Path | None:
     index file. A folder for each combination avoids both.
     """
     target = (cpu_target.target_context.codegen().magic_tuple(), numba.__version__)
-    name = f"{fingerprint(kernel_sources())}-{hashlib.sha256(repr(target).encode()).hexdigest()[:8]}"
+    name = (
+        f"{fingerprint(kernel_sources())}-{hashlib.sha256(repr(target).encode()).hexdigest()[:8]}"
+    )
     for root in _cache_roots():
         with contextlib.suppress(OSError):
             (root / name).mkdir(parents=True, exist_ok=True)

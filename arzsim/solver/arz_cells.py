@@ -1,0 +1,67 @@
+"""Godunov's scheme for the ARZ model inside one road, a group of `WIDTH` cells at a time.
+
+These are the formulas of `arzsim.model.road` on lanes.
+"""
+
+from arzsim.model.jit import inlined
+from arzsim.model.road import sonic_speed
+from arzsim.solver.grid import EMPTY, NO_SPEED
+from arzsim.solver.lanes import WIDTH, any_lane, load, store, where
+from arzsim.solver.lwr_cells import capped_speed
+from arzsim.solver.power import power
+from arzsim.solver.records import Cells, Record, law_of
+
+# v = w − p leaves rounding noise at a standstill. A speed below this part of w is 0.
+STANDSTILL = 1e-13
+_TINY = 1e-300  # spares an empty cell the division 0/0
+
+
+@inlined
+def update_fluxes(road: Record, cells: Cells, start: int, stop: int) -> None:
+    """q = min(demand, supply) across the downstream faces of the groups from `start` to `stop`."""
+    sonic_part, exponent = sonic_speed(law_of(road), 1.0), 1 / road.gamma
+    rho_max, per_pressure = road.rho_max, road.gamma / road.v_ref
+    for k in range(start, stop + 1, WIDTH):
+        v, ahead, w = load(cells.speed, k), load(cells.speed, k + 1), load(cells.w, k)
+        sonic = sonic_part * w
+        q = load(cells.density, k) * v
+        if any_lane(min(v, ahead) < sonic):  # else all flow freely, and q needs no power
+            u = min(ahead, sonic)
+            supply = u * rho_max * power((w - u) * per_pressure, exponent)
+            q = where(v < sonic, supply, min(q, supply))
+        store(cells.flux, k, where(v < NO_SPEED, q, 0.0))
+
+
+@inlined
+def update_cells(road: Record, cells: Cells, start: int, stop: int, dt: float, rest: float) -> int:
+    """Advance those groups from `start` to `stop` that change by more than `rest`; count them."""
+    ratio, decay, gamma = dt / road.dx, road.decay, road.gamma
+    v_ref, limit, per_rho = road.v_ref, road.speed_limit, 1 / road.rho_max
+    p_max, empty = v_ref / gamma, EMPTY * road.rho_max
+    moved, moved_from, moved_to = 0, road.last + 1, -1
+    for k in range(stop, start - 1, -WIDTH):  # upstream, so that the w behind is still the old one
+        rho, w = load(cells.density, k), load(cells.w, k)
+        inflow = load(cells.flux, k - 1)
+        gain = ratio * (inflow - load(cells.flux, k))
+        # Conserving ρw means that w moves toward the newcomers' w by their part of the vehicles.
+        pull = ratio * inflow * (load(cells.w, k - 1) - w)
+        if not any_lane(abs(gain) > rest * rho):
+            v = load(cells.speed, k)
+            gap = capped_speed(rho * per_rho, v_ref, limit) - v
+            change = max(abs(pull), abs(decay * rho * gap))
+            if not any_lane((change > rest * rho * w) & (v < NO_SPEED)):
+                continue
+        rho = max(rho + gain, 0.0)
+        w = w + pull / max(rho, ratio * inflow + _TINY)
+        p = p_max * power(rho * per_rho, gamma)
+        v = w - p
+        if decay > 0:  # exact for a fixed ρ, and so stable for any relaxation time
+            v = v + decay * (capped_speed(rho * per_rho, v_ref, limit) - v)
+            w = v + p
+        store(cells.density, k, rho)
+        store(cells.w, k, w)
+        store(cells.speed, k, where(rho > empty, where(v > STANDSTILL * w, v, 0.0), NO_SPEED))
+        store(cells.peak, k, max(load(cells.peak, k), rho))
+        moved, moved_from, moved_to = moved + 1, k, max(moved_to, k)
+    road.moved_from, road.moved_to = moved_from, moved_to
+    return moved

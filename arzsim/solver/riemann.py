@@ -1,0 +1,36 @@
+"""`method: riemann`: the exact fluxes of every junction's initial Riemann problem."""
+
+import math
+from typing import Any
+
+from arzsim.model.jit import Kernel
+from arzsim.model.road import speed_seen
+from arzsim.solver import tally
+from arzsim.solver.initial import set_initial_state
+from arzsim.solver.junctions import cross, demand_of, show_head
+from arzsim.solver.records import NOWHERE, Flows, Network, Sweep, is_lwr, select_case
+
+
+@Kernel
+def solve_cases(network: Network, sweep: Sweep, tallies: Any, flows: Flows) -> None:
+    roads = network.roads
+    for case in range(len(flows.flux)):
+        select_case(network, sweep, case)
+        first_order = is_lwr(network)
+        for i in range(len(roads)):
+            road = roads[i]
+            set_initial_state(road, first_order)
+            show_head(road, road.rho0, speed_seen(road.rho0, road.v0), first_order)
+            if road.sink != NOWHERE:
+                ready = demand_of(road, road.rho0, road.v0, road.w0, first_order)
+                road.offer, road.tail_w = min(ready, road.metering), road.w0
+            road.arriving = road.demand
+        for j in range(len(network.junctions)):
+            cross(network, network.junctions[j])
+        tally.clear(tallies)
+        for i in range(len(roads)):
+            road = roads[i]
+            if road.sink == NOWHERE:
+                road.outflow = math.nan if road.source == NOWHERE else road.inflow
+            tally.count(tallies[i], road, 1.0)
+        tally.report_flows(network, tallies, flows, case)
