@@ -7,19 +7,23 @@ if TYPE_CHECKING:
     from arzsim.analysis import capacity_drop
     from arzsim.errors import InputError, RunError
     from arzsim.model.junction import Road, solve_junction
-    from arzsim.store import open_results
+    from arzsim.store import export, open_results, show
     from arzsim.study import load_study
-    from arzsim.sweep import run
+    from arzsim.sweep import check, run, verify
 
 __all__ = [
     "InputError",
     "Road",
     "RunError",
     "capacity_drop",
+    "check",
+    "export",
     "load_study",
     "open_results",
     "run",
+    "show",
     "solve_junction",
+    "verify",
 ]
 
 # Imported on first use, so that analysis loads neither Numba nor Dask's scheduler.
@@ -28,10 +32,14 @@ _HOMES = {
     "Road": "model.junction",
     "RunError": "errors",
     "capacity_drop": "analysis",
+    "check": "sweep",
+    "export": "store",
     "load_study": "study",
     "open_results": "store",
     "run": "sweep",
+    "show": "store",
     "solve_junction": "model.junction",
+    "verify": "sweep",
 }
 
 

@@ -23,7 +23,7 @@ Function = TypeVar("Function", bound=Callable[..., Any])
 
 # No fastmath: NaN marks a setting that is not given, and must survive to mark a failure.
 # Kernels allocate nothing, so they do without Numba's runtime and its reference counts.
-_OPTIONS = {"error_model": "numpy", "_nrt": False}
+_OPTIONS: dict[str, Any] = {"error_model": "numpy", "_nrt": False}
 
 _loading = threading.Lock()
 
@@ -42,7 +42,7 @@ class Kernel:
     """A function that Python calls: compiled on first use, cached on disk, free of the GIL."""
 
     def __init__(self, function: Callable[..., None]) -> None:
-        self._dispatcher = numba.njit(nogil=True, no_cfunc_wrapper=True, **_OPTIONS)(function)
+        self._dispatcher = numba.njit(nogil=True, **_OPTIONS)(function)
 
     def __call__(self, *arguments: Any, on_compile: Callable[[], None] = lambda: None) -> None:
         with _loading:
@@ -64,12 +64,12 @@ class Kernel:
         self._dispatcher.compile(signature)
 
     def _cache_in(self, directory: Path) -> None:
-        usual = numba.config.CACHE_DIR
-        numba.config.CACHE_DIR = str(directory)
+        config: Any = numba.config
+        usual, config.CACHE_DIR = config.CACHE_DIR, str(directory)
         try:
             self._dispatcher.enable_caching()
         finally:
-            numba.config.CACHE_DIR = usual
+            config.CACHE_DIR = usual
 
 
 class _FirstCompile(event.Listener):

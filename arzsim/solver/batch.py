@@ -1,6 +1,7 @@
 """The solver as Python sees it: a batch of cases in, arrays of results out."""
 
 from collections.abc import Callable, Sequence
+from typing import Any
 
 import numpy as np
 
@@ -32,12 +33,8 @@ def simulate(
     flows = _flows(batch)
     totals = Totals(*np.zeros((3, size, roads)), *np.zeros((4, size)))
     times = np.array(record_times, np.float64)
-    recording = Recording(
-        times,
-        *np.zeros((3, size, len(times), roads)),
-        np.zeros((size, len(times), junctions)),
-        *np.zeros((2, size, len(times), counts.sum() if fields else 0)),
-    )
+    lengths = [roads] * 3 + [junctions] + [counts.sum() if fields else 0] * 2
+    recording = Recording(times, *(np.zeros((size, len(times), length)) for length in lengths))
     simulate_cases(*build(batch), cells, tallies, flows, totals, recording, on_compile=on_compile)
     return flows, totals, recording
 
@@ -58,9 +55,8 @@ def _flows(batch: Batch) -> Flows:
 def _cell_counts(batch: Batch) -> np.ndarray:
     """The most cells that each road has in any case."""
     cell_size = batch.simulation["cell_size"]
-    counts = [
-        np.max(np.rint(np.divide(road["length"], cell_size)), initial=1) for road in batch.roads
-    ]
+    lengths: list[Any] = [road["length"] for road in batch.roads]
+    counts = [np.max(np.rint(length / cell_size), initial=1) for length in lengths]
     return np.array(counts, np.int64)
 
 

@@ -42,7 +42,7 @@ def build(batch: Batch) -> tuple[Network, Sweep]:
         for key, value in road.items()
         if isinstance(value, Curve)
     ]
-    kinds: list[tuple[np.dtype, Mapping[str, float], Sequence[Mapping[str, Any]]]] = [
+    kinds: list[tuple[Any, Mapping[str, float], Sequence[Mapping[str, Any]]]] = [
         (records.ROAD, records.ROAD_SETTINGS, batch.roads),
         (records.JUNCTION, records.JUNCTION_SETTINGS, batch.junctions),
         (records.CONTROLLER, records.CONTROLLER_SETTINGS, list(batch.controllers.values())),

@@ -61,7 +61,7 @@ def to_batch(study: Study, swept: Mapping[str, NDArray[Any]], size: int) -> Batc
     """The solver's form of the cases that have these swept settings."""
     road_number = {name: number for number, name in enumerate(study.roads)}
     batch = Batch(size, roads=[{} for _ in study.roads])
-    junctions = {}
+    junctions: dict[str, dict[str, Any]] = {}
     for junction in study.junctions:
         batch.junctions.append(junctions.setdefault(junction.name, {}))
         sides = (junction.incoming, junction.outgoing)
