@@ -1,0 +1,1 @@
+"""Measurements of speed. Each figure is a ratio to a baseline of the same run."""
