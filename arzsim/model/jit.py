@@ -52,24 +52,31 @@ class Kernel:
         self._dispatcher(*arguments)
 
     def _load(self, signature: tuple[Any, ...]) -> None:
-        directory = cache_directory()
-        if directory is not None:
-            # A full disk, or one without locks, only costs the cache.
-            with (
-                contextlib.suppress(OSError, NotImplementedError),
-                FileLock(directory / f"{self._dispatcher.__name__}.lock"),
-            ):
-                self._cache_in(directory)
-                self._dispatcher.compile(signature)
-        self._dispatcher.compile(signature)
+        # The kernels spell out their vector code. What LLVM would vectorise besides are loops over
+        # records, which become slow gathers.
+        with _configured(LOOP_VECTORIZE=0):
+            if directory := cache_directory():
+                # A full disk, or one without locks, only costs the cache.
+                with (
+                    contextlib.suppress(OSError, NotImplementedError),
+                    FileLock(directory / f"{self._dispatcher.__name__}.lock"),
+                ):
+                    with _configured(CACHE_DIR=str(directory)):
+                        self._dispatcher.enable_caching()
+                    self._dispatcher.compile(signature)
+            self._dispatcher.compile(signature)
 
-    def _cache_in(self, directory: Path) -> None:
-        config: Any = numba.config
-        usual, config.CACHE_DIR = config.CACHE_DIR, str(directory)
-        try:
-            self._dispatcher.enable_caching()
-        finally:
-            config.CACHE_DIR = usual
+
+@contextlib.contextmanager
+def _configured(**options: Any) -> Iterator[None]:
+    """Change Numba's global options for a while: the user's own code keeps the usual ones."""
+    numba.config.reload_config()  # or the compiler would do so later, and might undo this
+    usual = {name: getattr(numba.config, name) for name in options}
+    vars(numba.config).update(options)
+    try:
+        yield
+    finally:
+        vars(numba.config).update(usual)
 
 
 class _FirstCompile(event.Listener):

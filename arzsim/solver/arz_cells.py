@@ -8,18 +8,18 @@ from arzsim.model.road import sonic_speed
 from arzsim.solver.grid import EMPTY, NO_SPEED
 from arzsim.solver.lanes import WIDTH, any_lane, load, store, where
 from arzsim.solver.lwr_cells import capped_speed
-from arzsim.solver.power import power
+from arzsim.solver.nearby_power import nearby_power
 from arzsim.solver.records import Cells, Record, law_of
 
 # v = w − p leaves rounding noise at a standstill. A speed below this part of w is 0.
 STANDSTILL = 1e-13
-_TINY = 1e-300  # spares an empty cell the division 0/0
+_TINY = 1e-300  # spares an empty cell a division by 0
 
 
 @inlined
-def update_fluxes(road: Record, cells: Cells, start: int, stop: int) -> None:
+def update_fluxes(road: Record, series: Record, cells: Cells, start: int, stop: int) -> None:
     """q = min(demand, supply) across the downstream faces of the groups from `start` to `stop`."""
-    sonic_part, exponent = sonic_speed(law_of(road), 1.0), 1 / road.gamma
+    sonic_part = sonic_speed(law_of(road), 1.0)
     rho_max, per_pressure = road.rho_max, road.gamma / road.v_ref
     for k in range(start, stop + 1, WIDTH):
         v, ahead, w = load(cells.speed, k), load(cells.speed, k + 1), load(cells.w, k)
@@ -27,17 +27,20 @@ def update_fluxes(road: Record, cells: Cells, start: int, stop: int) -> None:
         q = load(cells.density, k) * v
         if any_lane(min(v, ahead) < sonic):  # else all flow freely, and q needs no power
             u = min(ahead, sonic)
-            supply = u * rho_max * power((w - u) * per_pressure, exponent)
+            base = (w - u) * per_pressure + _TINY
+            supply = u * rho_max * nearby_power(base, series, cells.supply_memory, k)
             q = where(v < sonic, supply, min(q, supply))
         store(cells.flux, k, where(v < NO_SPEED, q, 0.0))
 
 
 @inlined
-def update_cells(road: Record, cells: Cells, start: int, stop: int, dt: float, rest: float) -> int:
+def update_cells(
+    road: Record, series: Record, cells: Cells, start: int, stop: int, dt: float, rest: float
+) -> int:
     """Advance those groups from `start` to `stop` that change by more than `rest`; count them."""
-    ratio, decay, gamma = dt / road.dx, road.decay, road.gamma
+    ratio, decay = dt / road.dx, road.decay
     v_ref, limit, per_rho = road.v_ref, road.speed_limit, 1 / road.rho_max
-    p_max, empty = v_ref / gamma, EMPTY * road.rho_max
+    p_max, empty = v_ref / road.gamma, EMPTY * road.rho_max
     moved, moved_from, moved_to = 0, road.last + 1, -1
     for k in range(stop, start - 1, -WIDTH):  # upstream, so that the w behind is still the old one
         rho, w = load(cells.density, k), load(cells.w, k)
@@ -53,7 +56,7 @@ def update_cells(road: Record, cells: Cells, start: int, stop: int, dt: float, r
                 continue
         rho = max(rho + gain, 0.0)
         w = w + pull / max(rho, ratio * inflow + _TINY)
-        p = p_max * power(rho * per_rho, gamma)
+        p = p_max * nearby_power(rho * per_rho + _TINY, series, cells.pressure_memory, k)
         v = w - p
         if decay > 0:  # exact for a fixed ρ, and so stable for any relaxation time
             v = v + decay * (capped_speed(rho * per_rho, v_ref, limit) - v)

@@ -8,7 +8,7 @@ import numpy as np
 from arzsim.solver.godunov import simulate_cases
 from arzsim.solver.lanes import WIDTH
 from arzsim.solver.network import Batch, build
-from arzsim.solver.records import TALLY, Cells, Floats, Flows, Recording, Tallies, Totals
+from arzsim.solver.records import SERIES, TALLY, Cells, Floats, Flows, Recording, Tallies, Totals
 from arzsim.solver.riemann import solve_cases
 
 
@@ -28,7 +28,11 @@ def simulate(
     size, roads, junctions = batch.size, len(batch.roads), len(batch.junctions)
     counts = _cell_counts(batch)
     capacity = int((counts + 2 * WIDTH).sum()) + WIDTH
-    cells = Cells(*(_aligned(capacity) for _ in Cells._fields))
+    cells = Cells(
+        *(_aligned(capacity) for _ in range(5)),
+        *(_aligned(2 * capacity) for _ in range(2)),
+        *(np.zeros(roads, SERIES) for _ in range(2)),
+    )
     tallies = Tallies(*(np.zeros(roads, TALLY) for _ in Tallies._fields))
     flows = _flows(batch)
     totals = Totals(*np.zeros((3, size, roads)), *np.zeros((4, size)))

@@ -7,6 +7,7 @@ from arzsim.model.road import fastest_wave
 from arzsim.solver.control import apply_extremes
 from arzsim.solver.initial import entering_w
 from arzsim.solver.lanes import WIDTH
+from arzsim.solver.nearby_power import set_exponent
 from arzsim.solver.records import NOWHERE, Cells, Network, Record, is_lwr, law_of
 
 # A cell with less than this part of rho_max is empty: it keeps what it has and hinders nobody.
@@ -46,6 +47,10 @@ def lay_out(network: Network, cells: Cells) -> None:
             cells.speed[k] = road.v0 if rho > EMPTY * road.rho_max else NO_SPEED
             cells.w[k] = road.w0
             cells.flux[k] = 0.0
+        for k in range(2 * start, 2 * end):
+            cells.pressure_memory[k] = cells.supply_memory[k] = 0.0
+        set_exponent(cells.pressure_series[i], road.gamma)
+        set_exponent(cells.supply_series[i], 1 / road.gamma)
         wake(road)
 
 

@@ -1,13 +1,13 @@
 """x^y on lanes, as 2^(y·log₂ x). The C library's pow handles one number at a time.
 
 The relative error is at most 1e-15·(1 + |y·log₂ x|). A subnormal x counts as 0, and other results
-saturate at 2^±1022.
+saturate at 2^±900, which keeps later products clear of slow subnormal numbers.
 """
 
 import sys
 
 from arzsim.model.jit import inlined
-from arzsim.solver.lanes import Lanes, split_exponent, split_integer, square_root, where
+from arzsim.solver.lanes import Lanes, split_exponent, split_integer, where
 
 # Chebyshev fits (mpmath.chebyfit), lowest degree first.
 # log₂(m)/s in s², where s = (m − 1)/(m + 1) and √½ ≤ m ≤ √2:
@@ -39,12 +39,6 @@ _SMALLEST_NORMAL = sys.float_info.min
 @inlined
 def power(x: Lanes, y: float) -> Lanes:
     """For x ≥ 0 and y > 0."""
-    if y == 2:
-        return x * x
-    if y == 1:
-        return x
-    if y == 0.5:
-        return square_root(x)
     return where(x < _SMALLEST_NORMAL, 0.0, _exp2(y * _log2(x)))
 
 
@@ -65,7 +59,7 @@ def _log2(x: Lanes) -> Lanes:
 
 @inlined
 def _exp2(x: Lanes) -> Lanes:
-    r, scale = split_integer(min(max(x, -1022), 1022))
+    r, scale = split_integer(min(max(x, -900), 900))
     r2 = r * r
     r4 = r2 * r2
     c = _EXP

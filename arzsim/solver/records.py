@@ -104,6 +104,9 @@ PROFILE = _record(
 )
 SIMULATION = _record([*SIMULATION_SETTINGS, "max_step"], [])
 
+# What `nearby_power` needs to know of one exponent.
+SERIES = np.dtype([("exponent", "f8"), ("radius", "f8"), ("terms", "f8", (7,))], align=True)
+
 # The flows across a road's ends, summed or averaged over some stretch of time.
 TALLY = _record(["arriving", "inflow", "offer", "outflow", "outflow_w"], [])
 
@@ -137,6 +140,11 @@ class Cells(NamedTuple):
     w: Floats
     flux: Floats  # across the cell's downstream face
     peak: Floats  # the highest density so far
+    # For `nearby_power`: two numbers a cell, and a `SERIES` for each road.
+    pressure_memory: Floats
+    supply_memory: Floats
+    pressure_series: Any
+    supply_series: Any
 
 
 class Tallies(NamedTuple):

@@ -66,7 +66,7 @@ def _update_roads(network: Network, cells: Cells, dt: float, rest: float) -> int
             if first_order:
                 lwr_cells.update_fluxes(road, cells, start, road.moved_to)
             else:
-                arz_cells.update_fluxes(road, cells, start, road.moved_to)
+                arz_cells.update_fluxes(road, cells.supply_series[i], cells, start, road.moved_to)
             stop = min(road.moved_to + WIDTH, last_group(road))
         if _pass_inflow(road, cells):
             start, stop = road.first, max(stop, road.first)
@@ -78,7 +78,9 @@ def _update_roads(network: Network, cells: Cells, dt: float, rest: float) -> int
             if first_order:
                 moved += lwr_cells.update_cells(road, cells, start, stop, dt, rest)
             else:
-                moved += arz_cells.update_cells(road, cells, start, stop, dt, rest)
+                moved += arz_cells.update_cells(
+                    road, cells.pressure_series[i], cells, start, stop, dt, rest
+                )
     return moved
 
 
