@@ -95,3 +95,8 @@ class Study:
             for axis, position in zip(self.axes, positions, strict=True)
             for path, values in axis.settings.items()
         }
+
+
+def cell_count(length: Any, cell_size: Any) -> Any:
+    """How many cells a road has, as a float or an array of floats."""
+    return np.maximum(1, np.rint(length / cell_size))

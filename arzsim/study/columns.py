@@ -1,0 +1,116 @@
+"""A run of values for one key: a list in the study, or a column of a table."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from arzsim.study.entry import Entry
+from arzsim.study.keys import Quantity, Sweepable, Word
+from arzsim.study.numbers import Notation, typed
+from arzsim.study.problems import Mistake
+from arzsim.study.units import Unit, scaled
+
+_MOST_COMPLAINTS = 10  # about one column
+
+
+@dataclass(frozen=True)
+class Cells:
+    """Values as they were typed."""
+
+    values: list[Any]
+    entry_at: Callable[[int], Entry]
+    notation: Notation
+    unit: Unit | None = None  # of bare numbers, from a header
+
+    @staticmethod
+    def of(entry: Entry, unit: Unit | None = None) -> "Cells | None":
+        values = entry.cells()
+        if values is None:
+            return None
+        return Cells(values, lambda at: entry.item(at, values[at]), entry.source.notation, unit)
+
+    def each(self, read: Callable[[Any], Any]) -> list[Any] | None:
+        """What `read` makes of each value, or None after complaints."""
+        results, complaints = [], 0
+        for index, value in enumerate(self.values):
+            try:
+                results.append(read(value))
+            except Mistake as mistake:
+                complaints += 1
+                if complaints > _MOST_COMPLAINTS:
+                    self.entry_at(index).complain(f"{mistake} Later values were not checked.")
+                    break
+                self.entry_at(index).complain(str(mistake))
+        return None if complaints else results
+
+
+@dataclass(frozen=True)
+class Column:
+    values: NDArray[Any]  # in km, h and vehicles, or words
+    coordinate: NDArray[Any]  # in `unit`
+    unit: Unit | None = None  # None for words
+    in_other_units: dict[int, str] = field(default_factory=dict)  # as typed, by position
+
+    def spelled(self, with_unit: bool) -> list[Any]:
+        """JSON values that read back to the same column."""
+        cells = self.coordinate.tolist()
+        if self.unit is None:
+            return cells
+        if with_unit:
+            cells = [f"{typed(number)} {self.unit.symbol}" for number in cells]
+        for index, text in self.in_other_units.items():
+            cells[index] = text
+        return cells
+
+
+def read_column(cells: Cells, keys: Sequence[Sweepable]) -> Column | None:
+    """Values that suit each of the keys, which are all of one kind."""
+    key = keys[0]
+    if isinstance(key, Word):
+        words = cells.each(key.read)
+        return None if words is None else Column(*[np.array(words, dtype=object)] * 2)
+    quantities = [key for key in dict.fromkeys(keys) if isinstance(key, Quantity)]
+    return _all_at_once(cells, quantities) or _one_by_one(cells, quantities)
+
+
+def _all_at_once(cells: Cells, quantities: list[Quantity]) -> Column | None:
+    """The quick way, for bare numbers that are all valid."""
+    dimension = quantities[0].dimension
+    if dimension.needs_unit and cells.unit is None:
+        return None
+    numbers = cells.notation.plain(cells.values)
+    if numbers is None or not (np.abs(numbers) <= 1e30).all():
+        return None
+    unit = cells.unit or dimension.unit
+    values = numbers
+    if unit.factor != 1:
+        distinct, where = np.unique(numbers, return_inverse=True)
+        values = np.array([scaled(number, unit.factor) for number in distinct.tolist()])[where]
+    if not all(quantity.allows(values).all() for quantity in quantities):
+        return None
+    return Column(values, numbers, unit)
+
+
+def _one_by_one(cells: Cells, quantities: list[Quantity]) -> Column | None:
+    def read(cell: Any) -> tuple[float, Unit | None, float]:
+        number, unit = quantities[0].measure(cell, cells.notation, cells.unit)
+        values = [quantity.convert(number, unit) for quantity in quantities]
+        return number, unit, values[0]
+
+    rows = cells.each(read)
+    if rows is None:
+        return None
+    base = quantities[0].dimension.unit
+    # A bare 0 is the same in every unit, so it leaves the choice to the next value.
+    first = cells.unit or next((unit or base for number, unit, _ in rows if unit or number), base)
+    coordinate, in_other_units = [], {}
+    for index, (number, unit, _) in enumerate(rows):
+        unit = unit or base
+        if number and unit != first:
+            in_other_units[index] = f"{typed(number)} {unit.symbol}"
+            number = scaled(number, unit.factor / first.factor)
+        coordinate.append(number)
+    return Column(np.array([row[2] for row in rows]), np.array(coordinate), first, in_other_units)

@@ -1,0 +1,249 @@
+"""Joins what a study gives with what it sweeps, and checks that the two make a whole."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from arzsim.study import keys, limits
+from arzsim.study.axes import AxisDraft, read_axis
+from arzsim.study.core import Junction
+from arzsim.study.entry import Entry
+from arzsim.study.keys import Keys, Quantity
+from arzsim.study.names import check_name, coordinate_name, is_result
+from arzsim.study.network import Network, is_diverge, is_merge, read_network
+from arzsim.study.paths import Paths
+from arzsim.study.problems import Mistake, folded, listed, shown
+from arzsim.study.settings import Given, read_settings
+
+
+@dataclass
+class Draft:
+    """As much of a study as could be read. It is whole if there were no complaints."""
+
+    root: Entry
+    sections: dict[str, Entry]
+    network: Network
+    given: Given
+    axes: list[AxisDraft] = field(default_factory=list)
+    swept_by: dict[str, AxisDraft] = field(default_factory=dict)
+    swept_at: dict[str, Entry] = field(default_factory=dict)
+    swept: dict[str, NDArray[Any]] = field(default_factory=dict)
+
+    def entry(self, path: str) -> Entry | None:
+        """Where a path gets its value."""
+        return self.swept_at.get(path) or self.given.entries.get(path)
+
+    def words(self, path: str) -> set[str]:
+        if path in self.swept_by:
+            return set(self.swept.get(path, ()))
+        return {str(self.given.values[path])} if path in self.given.values else set()
+
+
+def read_draft(root: Entry) -> Draft:
+    sections = root.fields(keys.STUDY)
+    network = read_network(sections)
+    draft = Draft(root, sections, network, read_settings(network, sections.get("simulation")))
+    if "sweep" in sections and network.roads:
+        _read_sweep(draft, sections["sweep"])
+    _check_names(draft)
+    for road in network.roads:
+        _complete_road(draft, road)
+    for junction in network.junctions.values():
+        if is_merge(junction):
+            _complete(draft, junction.name, keys.MERGE, network.junction_entries[junction.name])
+        elif is_diverge(junction):
+            _complete_split(draft, junction)
+    _complete_simulation(draft)
+    return draft
+
+
+def _read_sweep(draft: Draft, sweep: Entry) -> None:
+    entries = sweep.named()
+    if len(entries) > limits.AXES:
+        sweep.complain_of_key(f"has {len(entries)} axes; the limit is {limits.AXES}. Use a table.")
+        raise sweep.source.problems.error()
+    paths = Paths(draft.network)
+    for name, entry in entries.items():
+        axis = read_axis(name, entry, paths)
+        draft.axes.append(axis)
+        for path, named_at in axis.named_at.items():
+            column = axis.columns.get(path)
+            owner, _, rest = path.partition(".")
+            if rest == "split" and owner in draft.network.junctions:
+                path += f".{draft.network.junctions[owner].outgoing[0]}"
+            if other := draft.swept_by.get(path):
+                named_at.complain(
+                    f"axis {shown(other.name)} sets this path too. Keep it on one axis only."
+                )
+                continue
+            draft.swept_by[path], draft.swept_at[path] = axis, named_at
+            draft.given.values.pop(path, None)
+            if column:
+                draft.swept[path] = column.values
+        if sum(map(len, draft.axes)) > limits.POSITIONS:
+            entry.complain_of_key(f"the axes pass the limit of {limits.POSITIONS:,} values in all.")
+            raise sweep.source.problems.error()
+
+
+def _check_names(draft: Draft) -> None:
+    """Axes, their coordinates and recorded roads become folders, on any file system."""
+    taken: dict[str, str] = {}
+    for name, entry, label in _dimension_names(draft):
+        try:
+            check_name(name)
+        except Mistake as mistake:
+            entry.complain_of_key(str(mistake))
+        if is_result(name, draft.given.record_fields):
+            entry.complain_of_key(f"{label} is named like a variable of the results. Rename it.")
+        elif folded(name) in taken:
+            entry.complain_of_key(f"{label} is named like {taken[folded(name)]}. Rename one.")
+        taken[folded(name)] = label
+    roads: dict[str, str] = {}
+    for road, entry in draft.network.roads.items() if draft.given.record_fields else ():
+        if (other := roads.setdefault(folded(road), road)) != road:
+            entry.complain_of_key(
+                f"its fields would share a folder with those of {shown(other)} where file names "
+                "ignore letter case. Rename one."
+            )
+
+
+def _dimension_names(draft: Draft) -> Iterator[tuple[str, Entry, str]]:
+    for axis in draft.axes:
+        yield axis.name, axis.entry, f"the axis {shown(axis.name)}"
+        for path, entry in axis.named_at.items() if axis.kind != "values" else ():
+            name = coordinate_name(path)
+            if draft.swept_by.get(path, axis) is axis:  # else it has been refused already
+                yield name, entry, f"the coordinate {shown(name)} of {shown(path)}"
+
+
+def _complete(draft: Draft, owner: str, table: Keys, section: Entry) -> None:
+    """Fills in defaults, and asks for what has none."""
+    for name, key in table.items():
+        path = f"{owner}.{name}"
+        if draft.entry(path):
+            continue
+        if key.default is not None:
+            draft.given.values[path] = key.default
+        elif key.required and isinstance(key, Quantity):
+            _missing(draft, section, name, f"Add it, as in {name}: {key.example}.")
+
+
+def _missing(draft: Draft, section: Entry, name: str, fix: str) -> None:
+    if all(
+        axis.all_paths_known for axis in draft.axes
+    ):  # else a broken axis may be meant to set it
+        section.complain_of_key(f"`{name}` is missing. {fix}")
+
+
+def _complete_road(draft: Draft, road: str) -> None:
+    network = draft.network
+    _complete(draft, road, keys.ROAD, network.roads[road])
+    for key, junction_of, verb in (
+        ("demand", network.starts_at, "starts"),
+        ("downstream_speed", network.ends_at, "ends"),
+    ):
+        if road in junction_of and (entry := draft.entry(f"{road}.{key}")):
+            entry.complain(
+                f"only an open end takes a {key}, and this road {verb} at junction "
+                f"{shown(junction_of[road])}. Remove it, or move it to a road with an open end."
+            )
+    for name, quantity in keys.ROAD.items():
+        path = f"{road}.{name}"
+        if not getattr(quantity, "profile", False):
+            continue
+        if path in draft.given.profiles and path in draft.swept_at:
+            draft.swept_at[path].complain(
+                f"would replace a profile by constants. Sweep {shown(path)}.scale, or remove the "
+                "profile."
+            )
+        elif path in draft.given.profiles:
+            _complete(draft, path, {"scale": keys.SCALE}, network.roads[road])
+        elif scale := draft.swept_at.get(f"{path}.scale"):
+            scale.complain(f"only a profile has a scale. Sweep {shown(path)} itself.")
+    _complete_alinea(draft, road)
+
+
+def _complete_alinea(draft: Draft, road: str) -> None:
+    path = f"{road}.metering.alinea"
+    section = draft.given.entries.get(path)
+    if section is None:
+        for name in keys.ALINEA:
+            if entry := draft.swept_at.get(f"{path}.{name}"):
+                entry.complain(f"{shown(road)} has no ALINEA. Give it metering: {{alinea: ...}}.")
+        return
+    if rate := draft.swept_at.get(f"{road}.metering"):
+        rate.complain("would replace ALINEA by fixed rates. Sweep a key of `alinea`, or remove it.")
+    _complete(draft, path, keys.ALINEA, section)
+    if not draft.entry(f"{path}.road"):
+        junction = draft.network.junctions.get(draft.network.ends_at.get(road, ""))
+        if junction and not is_diverge(junction):
+            draft.given.values[f"{path}.road"] = junction.outgoing[0]
+        else:
+            section.complain_of_key("`road` is missing. Name the road that has the detector.")
+
+
+def _complete_split(draft: Draft, junction: Junction) -> None:
+    """Of two shares, the one that is swept or given alone decides the other."""
+    paths = [f"{junction.name}.split.{road}" for road in junction.outgoing]
+    leading = [path for path in paths if path in draft.swept_by]
+    leading = leading or [path for path in paths if draft.entry(path)]
+    if len(paths) == 2 and len(leading) == 1:
+        path, other = paths if leading[0] == paths[0] else paths[::-1]
+        draft.given.values.pop(other, None)
+        if path in draft.swept:
+            draft.swept_by[other], draft.swept[other] = (
+                draft.swept_by[path],
+                _rest(draft.swept[path]),
+            )
+        elif path in draft.given.values:
+            draft.given.values[other] = float(_rest(draft.given.values[path]))
+    elif absent := [
+        road for road, path in zip(junction.outgoing, paths, strict=True) if not draft.entry(path)
+    ]:
+        section = draft.network.junction_entries[junction.name]
+        _missing(draft, section, "split", f"Give a share for each of {listed(absent)}.")
+
+
+def _rest(share: Any) -> Any:
+    return np.round(1 - share, 15)  # so that 0.7 leaves 0.3, as if both were typed
+
+
+def _complete_simulation(draft: Draft) -> None:
+    section = draft.sections.get("simulation") or Entry(
+        None, "simulation", draft.root.place, draft.root.source
+    )
+    _complete(draft, "simulation", keys.SIMULATION, section)
+    if record := draft.given.entries.get("simulation.record"):
+        _complete(draft, "simulation.record", keys.RECORD, record)
+    methods = draft.words("simulation.method")
+    for name in ("duration", "cell_size") if "godunov" in methods else ():
+        key = keys.SIMULATION[name]
+        if not draft.entry(f"simulation.{name}") and isinstance(key, Quantity):
+            _missing(draft, section, name, f"Add {name}: {key.example}, or use method: riemann.")
+    if "riemann" in methods:
+        _refuse_time(draft)
+    for road in draft.network.roads if "arz" in draft.words("simulation.model") else ():
+        limit = draft.entry(f"{road}.speed_limit")
+        if limit and not draft.entry(f"{road}.relaxation"):
+            method = " and method: godunov" if "riemann" in methods else ""
+            limit.complain(
+                "under model arz, traffic only follows a speed limit by relaxing to it. Give the "
+                f"road a relaxation such as 18 s{method}, or use model: lwr."
+            )
+
+
+def _refuse_time(draft: Draft) -> None:
+    needs = dict.fromkeys(sorted(draft.given.profiles), "a profile")
+    for road in draft.network.roads:
+        needs |= {f"{road}.relaxation": "relaxation", f"{road}.metering.alinea": "ALINEA"}
+    record = "simulation.record"
+    needs[record if draft.entry(record) else f"{record}.every"] = "a record"
+    for path, what in needs.items():
+        if entry := draft.entry(path):
+            entry.complain(
+                f"{what} needs time, and method riemann has none. Remove {shown(path)}, or use "
+                "method: godunov."
+            )

@@ -1,0 +1,157 @@
+"""A value of the study together with where it stands, so that a complaint can point at it."""
+
+import os
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any, TypeVar
+
+from arzsim.study.keys import Keys, Quantity
+from arzsim.study.numbers import Notation
+from arzsim.study.problems import Mistake, Place, Problems, closest, shown, suggestion
+from arzsim.study.yaml_file import PlacedDict, PlacedList
+
+T = TypeVar("T")
+
+_NULLS = ("null", "Null", "NULL", "~")
+# What people call a key, where that is too far from its name for a spelling match.
+_SYNONYMS = {
+    "from": ("incoming", "start"),
+    "to": ("outgoing", "stop"),
+    "in": ("incoming",),
+    "out": ("outgoing",),
+    "end": ("stop",),
+    "n": ("num",),
+    "dx": ("cell_size",),
+    "tau": ("relaxation",),
+    "inflow": ("demand",),
+    "jam_density": ("rho_max",),
+    "rho": ("density",),
+    "v_max": ("v_ref",),
+    "path": ("set", "file"),
+}
+
+
+@dataclass(frozen=True)
+class Source:
+    """What all entries of one study share."""
+
+    problems: Problems
+    folder: Path
+    notation: Notation
+
+
+@dataclass(frozen=True)
+class Entry:
+    value: Any
+    key: str
+    place: Place
+    source: Source
+
+    def complain(self, message: str) -> None:
+        self.source.problems.add(self.place, self.key, self.value, message)
+
+    def complain_of_key(self, message: str) -> None:
+        """A complaint about a whole section, whose contents would only distract."""
+        self.source.problems.add(self.place, self.key, None, message)
+
+    def attempt(self, read: Callable[..., T], *arguments: Any) -> T | None:
+        """`read(value, *arguments)`, or None after a complaint."""
+        try:
+            return read(self.value, *arguments)
+        except Mistake as mistake:
+            self.complain(str(mistake))
+            return None
+
+    def child(self, name: Any) -> "Entry":
+        place = self.value.places[name] if isinstance(self.value, PlacedDict) else self.place
+        key = f"{self.key}.{shown(name)}" if self.key else shown(name)
+        return Entry(self.value[name], key, place, self.source)
+
+    def named(self) -> dict[str, "Entry"]:
+        """The entries of a mapping, but for those that are null."""
+        if isinstance(self.value, str) and not self.value:
+            return {}
+        if not isinstance(self.value, Mapping):
+            self.complain("must be a mapping: `key: value` lines, or {key: value, ...}.")
+            return {}
+        entries: dict[str, Entry] = {}
+        for key in self.value:
+            entry = self.child(key)
+            name = Entry(key, self.key, entry.place, self.source).attempt(as_text)
+            if name in entries:
+                entry.complain("is given twice. Remove or rename one.")
+            elif name is not None and not is_null(entry.value):
+                entries[name] = entry
+        return entries
+
+    def fields(self, keys: Keys, sweepable: bool = False) -> dict[str, "Entry"]:
+        """The entries under known keys. Required ones may be missing only if `sweepable`.
+
+        A misspelt key is reported and then read as the one it resembles, so that one slip makes
+        one complaint.
+        """
+        entries = self.named()
+        templates = self.value.templates if isinstance(self.value, PlacedDict) else ()
+        found = {name: entry for name, entry in entries.items() if name in keys}
+        for name, entry in entries.items():
+            if name in keys or (name in templates and not self.key):
+                continue
+            synonym = next((key for key in _SYNONYMS.get(name, ()) if key in keys), None)
+            meant = synonym or closest(name, keys)
+            if entry.value == "" if isinstance(entry.value, str) and ":" in name else False:
+                entry.complain("is not a known key. Put a space after the colon.")
+                continue
+            entry.complain(f"is not a known key. {suggestion(meant or name, keys)}")
+            if meant:
+                found.setdefault(meant, entry)
+        if not sweepable and isinstance(self.value, Mapping):
+            for name, key in keys.items():
+                if key.required and name not in found:
+                    self.complain_of_key(f"`{name}` is missing. Add it: {key.meaning}.")
+        return found
+
+    def cells(self) -> list[Any] | None:
+        """The plain values of a list, without an entry for each."""
+        value = self.value.tolist() if hasattr(self.value, "tolist") else self.value
+        if not isinstance(value, list | tuple | range):
+            self.complain("must be a list, such as [a, b].")
+        elif not value:
+            self.complain("is empty. Give at least one value.")
+        else:
+            return value if isinstance(value, list) else list(value)
+        return None
+
+    def item(self, index: int, value: Any) -> "Entry":
+        place = self.value.places[index] if isinstance(self.value, PlacedList) else self.place
+        return Entry(value, self.key, place, self.source)
+
+    def items(self) -> list["Entry"]:
+        """The entries of a list; a single value counts as a list of one."""
+        if not self.is_list():
+            return [self]
+        return [self.item(index, value) for index, value in enumerate(self.cells() or ())]
+
+    def is_list(self) -> bool:
+        return isinstance(self.value, list | tuple | range) or getattr(self.value, "ndim", 0) > 0
+
+    def number(self, quantity: Quantity) -> float | None:
+        return self.attempt(quantity.read, self.source.notation)
+
+
+def is_null(value: Any) -> bool:
+    return value is None or (isinstance(value, str) and value in _NULLS)
+
+
+def as_text(value: Any) -> str:
+    if isinstance(value, bool):
+        raise Mistake(
+            "must be text, but a YAML 1.1 reader made it true or false. Put it in quotes."
+        )
+    if isinstance(value, os.PathLike):
+        return str(os.fspath(value))
+    if isinstance(value, int):
+        return shown(value)
+    if not isinstance(value, str):
+        raise Mistake("must be text. Put it in quotes.")
+    return value.strip()

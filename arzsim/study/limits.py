@@ -1,0 +1,27 @@
+"""How large a study may be. Each limit is far above real use and is checked before allocating."""
+
+STUDY_BYTES = 8 * 2**20
+NESTING = 32
+YAML_VALUES = 1_000_000  # with every alias expanded
+
+TABLE_BYTES = 256 * 2**20  # an .xlsx counts unpacked
+TABLE_CELLS = 20_000_000  # also a sample's points times its paths
+TABLE_COLUMNS = 10_000
+PROFILE_POINTS = 2_000_000  # all profiles together
+
+NAME_BYTES = 200  # names become folders, which most file systems limit to 255 bytes
+ROADS = 10_000
+MAGNITUDE = 1e15  # of any number, in km, h and vehicles
+
+AXES = 24
+POSITIONS = 5_000_000  # on all axes together, and rows in a file
+CASES = 10_000_000_000
+
+# Of one case:
+CELLS = 10_000_000
+STEPS = 1_000_000_000
+CELL_UPDATES = 10**13
+RECORDS = 1_000_000
+RECORDED_BYTES = 2 * 2**30  # a worker holds these in memory
+
+TOTAL_RECORDED_BYTES = 4 * 2**40

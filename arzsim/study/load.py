@@ -1,0 +1,159 @@
+"""From a study file, or the same as a mapping, to a validated Study."""
+
+import os
+from collections.abc import Iterable, Mapping
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+from arzsim.errors import InputError
+from arzsim.study import limits
+from arzsim.study.core import Axis, Study
+from arzsim.study.draft import Draft, read_draft
+from arzsim.study.entry import Entry, Source, as_text, is_null
+from arzsim.study.numbers import Notation
+from arzsim.study.overrides import OVERRIDE, apply_overrides
+from arzsim.study.problems import Mistake, Place, Problems, shown, suggestion
+from arzsim.study.resolved import resolve
+from arzsim.study.size import check_size
+from arzsim.study.text import decode, locate, read_bytes
+from arzsim.study.validity import refuse_if_never_valid
+from arzsim.study.yaml_file import parse_yaml
+
+
+def load_study(
+    source: str | os.PathLike[str] | Mapping[str, Any] | Study,
+    overrides: Mapping[str, Any] | None = None,
+) -> Study:
+    """Reads and validates a study.
+
+    `source` is the path of a study file, or its contents as a mapping, in which file names are
+    relative to the working directory. `overrides` replaces values by path, as in
+    `{"merge.priority": 0.7, "simulation.duration": "1 h"}`; None removes a key.
+
+    Raises InputError with everything that is wrong.
+    """
+    if isinstance(source, Study):
+        if not overrides:
+            return source
+        source = source.resolved
+    if isinstance(source, Mapping):
+        name = None
+        root = Entry(source, "", Place("study"), Source(Problems(), Path(), Notation()))
+    elif isinstance(source, str | os.PathLike):
+        name, root = Path(source).stem, _read_file(Path(source))
+    else:
+        raise InputError(f"A study is a file's path or a mapping, not {type(source).__name__}.")
+    if overrides:
+        changed = apply_overrides(root.value, root.place, overrides, root.source.problems)
+        root = replace(root, value=changed)
+    return _validate(root, name)
+
+
+def study_files(path: str | os.PathLike[str]) -> list[Path]:
+    """The study file and the tables and profiles that it names, whether or not they are valid."""
+    path = Path(path)
+    try:
+        data = _read_file(path).value
+    except InputError:
+        return [path]
+    settings = (setting for road in _inside(data.get("roads")) for setting in _inside(road))
+    names = [setting.get("file") for setting in settings]
+    names += [axis.get("table") for axis in _inside(data.get("sweep"))]
+    files = (locate(path.parent, n.strip()) for n in names if isinstance(n, str) and not is_null(n))
+    return list(dict.fromkeys([path, *files]))
+
+
+def with_axis_values(study: Study, axis_name: str, values: Iterable[Any]) -> Study:
+    """The study with other values, in the unit of its coordinate, on one `values` axis."""
+    axes = {axis.name: axis for axis in study.axes if axis.kind == "values"}
+    if axis_name not in axes:
+        raise InputError(
+            f"{shown(axis_name)} is not an axis of values. {suggestion(axis_name, axes)}"
+        )
+    coordinate = axes[axis_name].coordinates[axis_name]
+    if coordinate.values.dtype != object:
+        values = [f"{float(value)!r} {coordinate.units}" for value in values]
+    sweep = dict(study.resolved["sweep"])
+    sweep[axis_name] = {**sweep[axis_name], "values": list(values)}
+    return load_study({**study.resolved, "sweep": sweep})
+
+
+def _inside(section: Any) -> list[dict[str, Any]]:
+    items = section.values() if isinstance(section, dict) else ()
+    return [item for item in items if isinstance(item, dict)]
+
+
+def _read_file(path: Path) -> Entry:
+    problems, place = Problems(), Place(str(path))
+    try:
+        text = decode(read_bytes(path, limits.STUDY_BYTES))
+    except Mistake as mistake:
+        raise InputError(f"{place}: {mistake}") from None
+    data, notation = parse_yaml(text, place.file, problems)
+    if not isinstance(data, dict):
+        fault = "is not a study" if data else "is empty"
+        raise InputError(
+            f"{place}: {fault}. A study is a YAML file with `roads:` at its top level."
+        )
+    return Entry(data, "", place, Source(problems, path.parent, notation))
+
+
+def _validate(root: Entry, name: str | None) -> Study:
+    draft = read_draft(root)
+    texts = {
+        key: draft.sections[key].attempt(_as_name if key == "name" else as_text)
+        for key in ("name", "description")
+        if key in draft.sections
+    }
+    _refuse_swept_overrides(draft)
+    refuse_if_never_valid(draft)
+    record_times, cell_centres = check_size(draft)
+    if root.source.problems:
+        raise root.source.problems.error()
+
+    name, description = name or texts.get("name") or "study", texts.get("description") or ""
+    axes = tuple(
+        Axis(
+            axis.name,
+            axis.kind,
+            axis.coordinates(),
+            {path: values for path, values in draft.swept.items() if draft.swept_by[path] is axis},
+        )
+        for axis in draft.axes
+    )
+    coordinates = (each.values for axis in axes for each in axis.coordinates.values())
+    for array in (*draft.swept.values(), *cell_centres.values(), *coordinates):
+        array.setflags(write=False)
+    return Study(
+        name=name,
+        description=description,
+        roads=tuple(draft.network.roads),
+        junctions=tuple(draft.network.junctions.values()),
+        settings=draft.given.values,
+        axes=axes,
+        record_times=record_times,
+        cell_centres=cell_centres,
+        resolved=resolve(draft, name, description),
+    )
+
+
+def _as_name(value: Any) -> str:
+    """Unlike other text it is kept to the letter, since it came from a file's name."""
+    name = value if isinstance(value, str) else as_text(value)
+    if "/" in name or "\0" in name:
+        raise Mistake("the store is named after the study, so its name cannot hold a /.")
+    return name
+
+
+def _refuse_swept_overrides(draft: Draft) -> None:
+    """An axis replaces a value in the file, but one given for this run must not go unused."""
+    for path, axis in draft.swept_by.items():
+        entry = draft.given.entries.get(path)
+        if entry and entry.place == OVERRIDE:
+            name = shown(axis.name)
+            narrow = f"Narrow it with --set 'sweep.{name}.values=[...]', or drop"
+            entry.complain(
+                f"axis {name} sweeps this path. {narrow if axis.kind == 'values' else 'Drop'} it "
+                f"with --set sweep.{name}=null."
+            )

@@ -1,0 +1,88 @@
+"""Evenly spaced values, computed exactly so that they are the decimals a person would type."""
+
+import math
+from collections.abc import Mapping
+from decimal import Context, Decimal
+from fractions import Fraction
+
+from arzsim.study import keys, limits
+from arzsim.study.columns import Cells, read_column
+from arzsim.study.entry import Entry
+from arzsim.study.keys import Quantity
+from arzsim.study.numbers import Notation, typed
+from arzsim.study.problems import Mistake
+from arzsim.study.units import Unit, exact
+
+
+def read_range(
+    axis: Entry, fields: Mapping[str, Entry], quantities: list[Quantity]
+) -> Cells | None:
+    if "start" not in fields or "stop" not in fields:
+        return None
+    given = [fields["start"], fields["stop"]]
+    ends = read_column(
+        Cells([end.value for end in given], given.__getitem__, axis.source.notation), quantities
+    )
+    log = "log" in fields and fields["log"].attempt(keys.LOG.read)
+    if ("num" in fields) == ("step" in fields):
+        axis.complain("a range takes either `num` or `step`. Give exactly one of them.")
+        return None
+    num = fields["num"].attempt(keys.NUM.read) if "num" in fields else None
+    if ends is None or ends.unit is None:
+        return None
+    start, stop = map(exact, ends.coordinate.tolist())
+    if "step" in fields and log:
+        fields["step"].complain("`log: true` goes with `num`. Give that in place of `step`.")
+    elif "step" in fields:
+        num = fields["step"].attempt(_count, start, stop, quantities[0], ends.unit, axis)
+    if num is None:
+        return None
+    if (num == 1) != (start == stop):
+        fix = "Move `stop`, or give `values`." if num > 1 else "Give a `num` of 2 or more."
+        axis.complain(f"{num} evenly spaced values cannot run from `start` to `stop`. {fix}")
+        return None
+    if log and not (start and stop):
+        fields["log"].complain("a logarithmic range cannot reach 0. Start above it.")
+        return None
+    values = (_geometric if log else _linear)(start, stop, num) if num > 1 else [float(start)]
+    return Cells(values, lambda at: axis.item(at, values[at]), Notation(), ends.unit)
+
+
+def _count(
+    value: object, start: Fraction, stop: Fraction, quantity: Quantity, unit: Unit, axis: Entry
+) -> int:
+    number, step_unit = quantity.measure(value, axis.source.notation)
+    step = exact(number) * (step_unit.factor if step_unit else 1) / unit.factor
+    if step == 0 or (step < 0 and stop > start):
+        raise Mistake("does not lead from `start` to `stop`. Give a step above 0.")
+    steps = abs((stop - start) / step)
+    if steps >= limits.POSITIONS:
+        raise Mistake(f"makes more values than the limit of {limits.POSITIONS:,}. Enlarge it.")
+    if abs(steps - round(steps)) > steps / 10**9:  # leeway for a step such as 1/3
+        step = abs(step) if stop > start else -abs(step)
+        symbol = "" if unit.symbol == "1" else f" {unit.symbol}"
+        below, above = (
+            f"{typed(float(start + whole * step))}{symbol}"
+            for whole in (math.floor(steps), math.ceil(steps))
+        )
+        raise Mistake(f"does not land on `stop`. Stop at {below} or {above}, or give `num`.")
+    return round(steps) + 1
+
+
+def _linear(start: Fraction, stop: Fraction, num: int) -> list[float]:
+    step = (stop - start) / (num - 1)
+    under = math.lcm(start.denominator, step.denominator)
+    first, stride = int(start * under), int(step * under)
+    return [(first + index * stride) / under for index in range(num)]
+
+
+def _geometric(start: Fraction, stop: Fraction, num: int) -> list[float]:
+    """In decimal arithmetic, which gives 10, not 9.999999999999998, on every machine."""
+    context = Context(prec=40)
+    value, last = (Decimal(repr(float(end))) for end in (start, stop))
+    factor = context.power(context.divide(last, value), context.divide(1, num - 1))
+    values = []
+    for _ in range(num):
+        values.append(float(value))
+        value = context.multiply(value, factor)
+    return values

@@ -1,0 +1,60 @@
+"""A study as JSON data that needs no other file, with every default written out."""
+
+from typing import Any
+
+from arzsim.study import keys
+from arzsim.study.core import Profile
+from arzsim.study.draft import Draft
+from arzsim.study.keys import Quantity
+from arzsim.study.paths import ROAD_PATHS, SIMULATION_PATHS, Paths
+from arzsim.study.units import TIME, spelled
+
+
+def resolve(draft: Draft, name: str, description: str) -> dict[str, Any]:
+    """Studies that differ only in spelling, units or order of keys resolve to equal data."""
+    paths = Paths(draft.network)
+    roads = {road: _section(draft, road, ROAD_PATHS) for road in draft.network.roads}
+    for road, section in roads.items():
+        if detector := draft.given.values.get(f"{road}.metering.alinea.road"):
+            section.setdefault("metering", {}).setdefault("alinea", {})["road"] = detector
+    junctions = {
+        junction.name: {
+            "incoming": list(junction.incoming),
+            "outgoing": list(junction.outgoing),
+            **_section(draft, junction.name, paths.below(junction.name)),
+        }
+        for junction in draft.network.junctions.values()
+    }
+    simulation = _section(draft, "simulation", SIMULATION_PATHS)
+    if draft.entry("simulation.record.every"):
+        simulation.setdefault("record", {})["fields"] = draft.given.record_fields
+    return {
+        "name": name,
+        "description": description,
+        "roads": roads,
+        "junctions": junctions,
+        "simulation": simulation,
+        "sweep": {axis.name: axis.resolved for axis in draft.axes},
+    }
+
+
+def _section(draft: Draft, owner: str, below: dict[str, keys.Sweepable]) -> dict[str, Any]:
+    section: dict[str, Any] = {}
+    for path, key in below.items():
+        value: Any = draft.given.values.get(f"{owner}.{path}")
+        if value is None:
+            continue
+        if isinstance(value, Profile):
+            value = {
+                "times": [spelled(time, TIME) for time in value.times],
+                "values": list(value.values),
+                "interpolate": value.interpolate,
+            }
+        elif isinstance(key, Quantity):
+            value = spelled(value, key.dimension)
+        *outer, last = path.split(".")
+        inner = section
+        for name in outer:
+            inner = inner.setdefault(name, {})
+        inner[last] = value
+    return section

@@ -1,0 +1,183 @@
+"""How much work and storage a study asks for, and whether that is within the limits."""
+
+import math
+from collections.abc import Mapping, Sequence
+from fractions import Fraction
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from arzsim.study import limits
+from arzsim.study.core import Study, cell_count
+from arzsim.study.draft import Draft
+from arzsim.study.units import exact
+
+Values = Mapping[str, Any]  # by path: a setting, or all the values that an axis gives it
+
+
+class Work(NamedTuple):
+    """Upper estimates for the dearest case."""
+
+    cells: float
+    steps: float
+
+
+def case_cost(study: Study) -> float:
+    """An upper estimate of the cell updates in the dearest case; 0 if no case steps in time."""
+    swept = {path: values for axis in study.axes for path, values in axis.settings.items()}
+    return math.prod(_work(study.roads, {**study.settings, **swept}))
+
+
+def _work(roads: Sequence[str], values: Values) -> Work:
+    if "godunov" not in set(np.atleast_1d(values["simulation.method"])):
+        return Work(0, 0)
+
+    def low(path: str) -> np.float64:
+        return np.min(values[path])
+
+    def high(path: str) -> np.float64:
+        return np.max(values.get(path, 0.0))
+
+    cell_size, duration = low("simulation.cell_size"), high("simulation.duration")
+    cells, dx, w, gamma, interval = [], [], [], [], [duration]
+    with np.errstate(all="ignore"):  # absurd values give infinity, which the limits refuse
+        for road in roads:
+            length = f"{road}.length"
+            cells.append(cell_count(high(length), cell_size))
+            if np.ndim(values[length]) or np.ndim(values["simulation.cell_size"]):
+                dx.append(min(low(length), 0.75 * cell_size))  # 1.5 cells round up to 2
+            else:
+                dx.append(low(length) / cells[-1])
+            # w = v + p(rho), where p(rho) is at most v_ref / gamma in a valid initial state.
+            v_ref, pressure = high(f"{road}.v_ref"), high(f"{road}.v_ref") / low(f"{road}.gamma")
+            has_speed = f"{road}.speed" in values
+            w.append(max(v_ref, pressure + has_speed * high(f"{road}.speed")))
+            gamma.append(high(f"{road}.gamma"))
+            if (path := f"{road}.metering.alinea.interval") in values:
+                interval.append(low(path))
+        step = low("simulation.cfl") * min(dx) / (max(1.0, *gamma) * max(w))
+        return Work(float(sum(cells)), float(np.ceil(duration / min(step, *interval))))
+
+
+def check_size(draft: Draft) -> tuple[tuple[float, ...], dict[str, NDArray[np.float64]]]:
+    """The times and cell centres that are recorded. Complains of what passes a limit."""
+    cases = math.prod(map(len, draft.axes))
+    if cases > limits.CASES:
+        shape = " × ".join(f"{len(axis):,}" for axis in draft.axes)
+        draft.sections["sweep"].complain_of_key(
+            f"{shape} makes {cases:.3g} cases; the limit is {limits.CASES:,}. Use fewer values, "
+            "or a sample."
+        )
+    values = {**draft.given.values, **draft.swept}
+    roads = list(draft.network.roads)
+    needed = [f"{road}.{key}" for road in roads for key in ("length", "v_ref", "gamma")]
+    needed += [f"simulation.{key}" for key in ("method", "duration", "cell_size", "cfl")]
+    if not roads or not all(path in values for path in needed):
+        return (), {}
+    work = _work(roads, values)
+    if not _work_is_allowed(draft, work) or "simulation.record.every" not in values:
+        return (), {}
+    records = _record_count(draft, values)
+    if records is None or (draft.given.record_fields and not _cells_are_fixed(draft, values)):
+        return (), {}
+    series = 3 * len(roads) + len(draft.network.junctions)
+    size = 8 * records * (series + 2 * work.cells * draft.given.record_fields)
+    for amount, limit, scope in (
+        (size, limits.RECORDED_BYTES, "one case"),
+        (size * cases, limits.TOTAL_RECORDED_BYTES, "all cases together"),
+    ):
+        if amount > limit:
+            _complain(
+                draft,
+                "simulation.record.every",
+                f"{scope} would record {amount / 2**30:,.1f} GiB; the limit is {limit // 2**30:,} "
+                "GiB. Record less often, without fields, or in fewer cases.",
+            )
+            return (), {}
+    return _record_times(values, records), _cell_centres(draft, values)
+
+
+def _complain(draft: Draft, path: str, message: str) -> None:
+    (draft.entry(path) or draft.root).complain(message)
+
+
+def _work_is_allowed(draft: Draft, work: Work) -> bool:
+    fewer_steps = (
+        "Shorten it, or check cell_size, cfl, the shortest road and the largest speed and gamma, "
+        "which set the time step."
+    )
+    for amount, limit, what, path, fix in (
+        (
+            work.cells,
+            limits.CELLS,
+            "cells",
+            "cell_size",
+            "Enlarge it, or check the roads' lengths.",
+        ),
+        (work.steps, limits.STEPS, "time steps", "duration", fewer_steps),
+        (math.prod(work), limits.CELL_UPDATES, "cell updates", "duration", fewer_steps),
+    ):
+        if not amount <= limit:
+            message = f"a case would take {amount:.3g} {what}; the limit is {limit:,}. {fix}"
+            _complain(draft, f"simulation.{path}", message)
+            return False
+    return True
+
+
+def _record_count(draft: Draft, values: Values) -> int | None:
+    path = "simulation.record.every"
+    every, duration = (np.unique(values[key]).tolist() for key in (path, "simulation.duration"))
+    # The leeway keeps the last record where rounding puts it just past the end.
+    fewest, most = (end / every[0] * (1 + 1e-12) for end in (duration[0], duration[-1]))
+    if most >= limits.RECORDS:
+        fault = f"makes {most:.3g} records; the limit is {limits.RECORDS:,}. Record less often."
+    elif len(every) > 1 or int(fewest) != int(most):
+        path = path if len(every) > 1 else "simulation.duration"
+        fault = (
+            "would change the recorded times from case to case, and a store has one `time`. "
+            "Remove simulation.record, or make a study for each value."
+        )
+    elif most < 1:
+        fault = "is longer than the duration, so nothing would be recorded. Shorten it."
+    else:
+        return int(most) + 1
+    _complain(draft, path, fault)
+    return None
+
+
+def _cells_are_fixed(draft: Draft, values: Values) -> bool:
+    varying = {}
+    for road in draft.network.roads:
+        lengths = np.unique(values[f"{road}.length"])
+        if len(lengths) > 1:
+            varying[f"{road}.length"] = True
+        elif np.ptp(cell_count(lengths[0], values["simulation.cell_size"])):
+            varying["simulation.cell_size"] = True
+    for path in varying:
+        _complain(
+            draft,
+            path,
+            "would change the recorded cells from case to case, and a store has one `x` for each "
+            "road. Remove `fields: true`, or make a study for each value.",
+        )
+    return not varying
+
+
+def _record_times(values: Values, records: int) -> tuple[float, ...]:
+    every = float(np.min(values["simulation.record.every"]))
+    # 30 s is 1/120 h, whose multiples are 0.25 and 0.5 exactly where those of its float are not.
+    step = Fraction(every).limit_denominator(3_600_000_000)
+    step = step if float(step) == every else Fraction(every)
+    end = float(np.min(values["simulation.duration"]))
+    return tuple(min(end, at * step.numerator / step.denominator) for at in range(records))
+
+
+def _cell_centres(draft: Draft, values: Values) -> dict[str, NDArray[np.float64]]:
+    centres = {}
+    for road in draft.network.roads if draft.given.record_fields else ():
+        length = float(np.min(values[f"{road}.length"]))
+        cells = int(cell_count(length, np.min(values["simulation.cell_size"])))
+        over, under = (exact(length) / (2 * cells)).as_integer_ratio()
+        centres[road] = np.array([odd * over / under for odd in range(1, 2 * cells, 2)])
+    return centres

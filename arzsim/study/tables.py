@@ -1,0 +1,200 @@
+"""A table as people save it: finds the delimiter, the header and the rows that count."""
+
+import csv
+import io
+import re
+from collections.abc import Callable, Iterable, Iterator
+from dataclasses import dataclass
+from itertools import chain, islice, pairwise
+
+from arzsim.study import limits
+from arzsim.study.columns import Cells
+from arzsim.study.entry import Entry, as_text
+from arzsim.study.numbers import Notation, starts_like_number
+from arzsim.study.problems import Mistake, Place
+from arzsim.study.text import decode, locate, read_bytes
+from arzsim.study.units import Unit, parse_unit
+from arzsim.study.workbook import is_workbook, sheet_rows
+
+Row = tuple[int, list[str]]  # its line, and its cells
+Recognise = Callable[[list[str]], int]  # how many cells of a row are headers that we look for
+
+_DELIMITERS = ";\t,|"
+_HEAD = 200  # rows that are searched for the header
+
+
+@dataclass(frozen=True)
+class Table:
+    headers: list[Entry]
+    columns: list[list[str]]
+    lines: list[int]
+    notation: Notation
+
+    def cells(self, column: int, unit: Unit | None = None) -> Cells:
+        header, values = self.headers[column], self.columns[column]
+
+        def entry_at(row: int) -> Entry:
+            place = Place(header.place.file, self.lines[row])
+            return Entry(values[row], header.value or header.key, place, header.source)
+
+        return Cells(values, entry_at, self.notation, unit)
+
+
+def split_header(header: str) -> tuple[str, str]:
+    """The name and the unit in `ramp [veh/5min]` or `speed (mph)`."""
+    if header.endswith(("]", ")")):
+        name, bracket, unit = header[:-1].rpartition("[" if header[-1] == "]" else "(")
+        if bracket == "[" or (bracket and (parse_unit(unit) or re.search(r"[/:]|per ", unit))):
+            return name.strip(), unit.strip()
+    return header, ""
+
+
+def read_table(entry: Entry, recognise: Recognise, expected: Iterable[str]) -> Table | None:
+    """The table in the file that an entry names. `expected` are words that its header may hold."""
+
+    def read(value: object) -> Table | None:
+        path = locate(entry.source.folder, as_text(value))
+        data = read_bytes(path, limits.TABLE_BYTES)
+        if is_workbook(data):
+            rows, delimiter = _filled(sheet_rows(data)), ","
+        else:
+            text = decode(data, expected)
+            delimiter = _delimiter(text, recognise)
+            _check_size(text, delimiter)
+            rows = _filled(_text_rows(text, delimiter))
+        return _assemble(entry, str(path), rows, recognise, point_is_usual=delimiter in ",|")
+
+    return entry.attempt(read)
+
+
+def _check_size(text: str, delimiter: str) -> None:
+    lines = text.count("\n")
+    if lines > limits.POSITIONS + _HEAD:
+        raise Mistake(f"has {lines:,} rows; the limit is {limits.POSITIONS:,}.")
+    if (cells := lines + text.count(delimiter)) > limits.TABLE_CELLS:
+        raise Mistake(f"has {cells:,} cells; the limit is {limits.TABLE_CELLS:,}.")
+
+
+def _text_rows(text: str, delimiter: str) -> Iterator[Row]:
+    reader = csv.reader(io.StringIO(text), delimiter=delimiter, skipinitialspace=True)
+    line = 1
+    try:
+        for cells in reader:
+            yield line, cells
+            line = reader.line_num + 1
+    except csv.Error:
+        raise Mistake(f"line {line} has an endless cell. Close its quotation mark.") from None
+
+
+def _filled(rows: Iterable[Row]) -> Iterator[Row]:
+    """Without stray spaces, trailing separators, empty rows and comments."""
+    for line, cells in rows:
+        cells = [cell.strip() for cell in cells]
+        while cells and not cells[-1]:
+            cells.pop()
+        if cells and not cells[0].startswith("# "):
+            yield line, cells
+
+
+def _delimiter(text: str, recognise: Recognise) -> str:
+    """The one that makes most of the header. Decimal commas below it cannot mislead."""
+
+    def merit(delimiter: str) -> tuple[int, int, int]:
+        try:
+            head = list(islice(_filled(_text_rows(text[: 2**20], delimiter)), _HEAD))
+        except Mistake:
+            return (-1, 0, 0)
+        if not head:
+            return (0, 0, 0)
+        at = _header_index(head, recognise)
+        header, below = head[at][1], head[min(at + 1, len(head) - 1)][1]
+        return recognise(header), min(len(header), len(below)), len(header)
+
+    return max(_DELIMITERS, key=merit)
+
+
+def _header_index(head: list[Row], recognise: Recognise) -> int:
+    rows = [cells for _, cells in head]
+    scores = [recognise(cells) for cells in rows]
+    if best := max(scores):
+        at = scores.index(best)
+        while scores[at + 1 : at + 2] == [best]:  # a title that names the column too
+            at += 1
+        return at
+    # Nothing is known, so take the last row of words above a row of numbers.
+    for at, (above, below) in enumerate(pairwise(rows)):
+        if len(above) >= len(below) > 1 and _is_numeric(below) and not _is_numeric(above):
+            return at
+    return 0
+
+
+def _is_numeric(cells: list[str]) -> bool:
+    return 2 * sum(map(starts_like_number, cells)) > sum(map(bool, cells))
+
+
+def _assemble(
+    entry: Entry, file: str, rows: Iterator[Row], recognise: Recognise, point_is_usual: bool
+) -> Table | None:
+    head = list(islice(rows, _HEAD))
+    if not head:
+        raise Mistake("is empty. It needs a header and at least one row.")
+    at = _header_index(head, recognise)
+    header_line, names = head[at]
+    if len(names) > limits.TABLE_COLUMNS:
+        raise Mistake(f"has {len(names):,} columns; the limit is {limits.TABLE_COLUMNS:,}.")
+    body = head[at + 1 :]
+    if body and _is_row_of_units(body[0][1], len(names)):
+        for column, unit in enumerate(body.pop(0)[1]):
+            names[column] += f" [{unit.strip('[]()')}]" if unit else ""
+
+    width, lines, too_long = len(names), [], []
+    flat: list[str] = []
+    for line, cells in chain(body, rows):
+        if len(cells) > width:
+            too_long.append((line, cells))
+        elif cells != names:  # files that were joined repeat their header
+            lines.append(line)
+            flat += cells + [""] * (width - len(cells))
+        if len(flat) > limits.TABLE_CELLS or len(too_long) >= 10:
+            break
+    if len(flat) > limits.TABLE_CELLS:
+        raise Mistake(f"passes the limit of {limits.TABLE_CELLS:,} cells.")
+    for line, cells in too_long:
+        message = (
+            f"has {len(cells)} cells, but the header on line {header_line} has {width}. Give each "
+            "column a header; numbers that hold commas need quotes, or semicolons between them."
+        )
+        entry.source.problems.add(Place(file, line), "", cells, message)
+    if not lines:
+        if too_long:
+            return None
+        raise Mistake(f"has no rows below its header on line {header_line}. Add some.")
+
+    columns = {at: flat[at::width] for at in range(width)}
+    columns = {at: cells for at, cells in columns.items() if _counts(names[at], cells)}
+    if not columns:
+        raise Mistake("has no column with a header. Add one.")
+    place = Place(file, header_line)
+    return Table(
+        [Entry(names[at], f"column {at + 1}", place, entry.source) for at in columns],
+        list(columns.values()),
+        lines,
+        Notation.of("\n".join(flat), point_is_usual or width == 1),
+    )
+
+
+def _is_row_of_units(cells: list[str], width: int) -> bool:
+    units = [cell.strip("[]()") for cell in cells if cell]
+    return (
+        len(cells) <= width
+        and all(unit != "1" and (parse_unit(unit) or unit.lower() == "hh:mm") for unit in units)
+        and set(units) != {"-"}
+    )
+
+
+def _counts(name: str, cells: list[str]) -> bool:
+    """False for a margin, and for the row numbers that pandas and R write without a header."""
+    if name:
+        return True
+    numberings = ([str(row + first) for row in range(len(cells))] for first in (0, 1))
+    return any(cells) and cells not in numberings
