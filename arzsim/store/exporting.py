@@ -1,0 +1,142 @@
+"""Results as CSV or netCDF. Both are written piece by piece, so a store need not fit in memory."""
+
+import csv
+import math
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import contextmanager
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from arzsim.errors import InputError, RunError
+from arzsim.store.blocks import Blocks
+from arzsim.store.reading import StoreLike, open_results, recorded_groups
+from arzsim.store.root import Root
+from arzsim.store.wording import label
+
+if TYPE_CHECKING:
+    import xarray as xr
+
+_CELLS_READ_AT_ONCE = 4_000_000
+_ROWS_FORMATTED_AT_ONCE = 10_000
+# As in a study file, numbers in these units go without saying.
+_BARE_UNITS = {"", "1", "veh/h", "veh/km", "km/h"}
+_STARTS_A_FORMULA = ("=", "+", "-", "@", "\t", "\r")
+
+
+def export(store: StoreLike, out: StoreLike) -> None:
+    """Write a store as `.csv`, one row per case, or as `.nc`, with its series and fields."""
+    path = Path(out).expanduser()
+    if path.suffix.lower() not in (".csv", ".nc"):
+        raise InputError(f"{path}: the name must end in .csv or .nc, which decides the format.")
+    results = open_results(store)
+    if path.suffix.lower() == ".csv":
+        first = ["status", "reason", "outflow", "flux"]
+        order = [*first, *(name for name in results.data_vars if name not in first)]
+        write_csv(results[order], path, rows=[str(dim) for dim in results.status.dims])
+    else:
+        groups = recorded_groups(Root.open(Path(store).expanduser()))
+        recorded = {group: open_results(store, group).drop_attrs(deep=False) for group in groups}
+        write_netcdf({"/": results, **recorded}, path)
+
+
+def write_csv(dataset: "xr.Dataset", path: Path, rows: Sequence[str]) -> None:
+    """One row for each position along `rows`. Other dimensions make columns, VARIABLE.LABEL."""
+    sizes = tuple(dataset.sizes[dim] for dim in rows)
+    labels = [
+        name
+        for dim in rows
+        for name in dict.fromkeys([dim, *map(str, dataset.coords)])
+        if name in dataset.coords and dataset[name].dims == (dim,)
+    ]
+    header = [_with_unit(name, dataset[name].attrs.get("units", "")) for name in labels]
+    for name, variable in dataset.data_vars.items():
+        across = [variable[dim].values for dim in variable.dims if dim not in rows]
+        for index in np.ndindex(*map(len, across)):
+            parts = (label(values[i]) for values, i in zip(across, index, strict=True))
+            header.append(".".join([str(name), *parts]))
+    with _replacing(path) as scratch, scratch.open("w", encoding="utf-8", newline="") as file:
+        writer = csv.writer(file, lineterminator="\n")
+        writer.writerow(map(_as_text, header))
+        if 0 in sizes:
+            return
+        slabs = Blocks.of_about(_CELLS_READ_AT_ONCE / len(header), sizes)
+        for slab in slabs:
+            part = dataset.isel(dict(zip(rows, slabs.region(slab), strict=True)))
+            part = part.compute(scheduler="synchronous")
+            writer.writerows(_rows(part, [*labels, *map(str, dataset.data_vars)], rows))
+
+
+def write_netcdf(groups: Mapping[str, "xr.Dataset"], path: Path) -> None:
+    """Datasets by group; "/" is the root."""
+    import dask
+
+    with _replacing(path) as scratch, dask.config.set(scheduler="synchronous"):
+        for number, (group, dataset) in enumerate(groups.items()):
+            dataset = dataset.drop_encoding()
+            words = {name: each for name, each in dataset.coords.items() if each.dtype.kind in "OT"}
+            dataset = dataset.assign_coords(
+                {
+                    name: each.copy(data=np.array(each.values.tolist(), str))
+                    for name, each in words.items()
+                }
+            )
+            dataset.to_netcdf(scratch, mode="a" if number else "w", group=group, engine="h5netcdf")
+
+
+def _rows(part: "xr.Dataset", names: list[str], rows: Sequence[str]) -> Iterator[tuple[Any, ...]]:
+    sizes = {dim: part.sizes[dim] for dim in rows}
+    count = math.prod(sizes.values())
+    columns = []
+    for name in names:
+        variable = part[name].variable
+        across = {dim: size for dim, size in variable.sizes.items() if dim not in sizes}
+        values = variable.set_dims({**sizes, **across}).values
+        columns += [
+            (each, variable.attrs) for each in values.reshape(count, math.prod(across.values())).T
+        ]
+    for start in range(0, count, _ROWS_FORMATTED_AT_ONCE):
+        chosen = slice(start, start + _ROWS_FORMATTED_AT_ONCE)
+        yield from zip(*(_cells(each[chosen], attrs) for each, attrs in columns), strict=True)
+
+
+def _cells(values: NDArray[Any], attributes: Mapping[Any, Any]) -> list[Any]:
+    """Flags as words, NaN as an empty cell, and numbers with all their digits."""
+    if "flag_meanings" in attributes:
+        words = dict(
+            zip(attributes["flag_values"], attributes["flag_meanings"].split(), strict=True)
+        )
+        return [words.get(value, value) for value in values.tolist()]
+    if values.dtype.kind in "OTU":
+        return [_as_text(str(value)) for value in values.tolist()]
+    if values.dtype.kind == "f":
+        return np.where(np.isnan(values), "", values.astype(object)).tolist()
+    return values.tolist()
+
+
+def _as_text(text: str) -> str:
+    """A spreadsheet takes what follows an apostrophe as text, never as a formula."""
+    return f"'{text}" if text.lstrip(" ").startswith(_STARTS_A_FORMULA) else text
+
+
+def _with_unit(name: str, units: str) -> str:
+    return name if units in _BARE_UNITS else f"{name} [{units}]"
+
+
+@contextmanager
+def _replacing(path: Path) -> Iterator[Path]:
+    """A scratch file that takes the place of the path once it is complete."""
+    if path.is_dir():
+        raise InputError(f"{path} is a directory. Give the name of a file.")
+    scratch = path.with_name(f".{path.name}.partial")
+    try:
+        path.parent.mkdir(parents=True, exist_ok=True)
+        try:
+            yield scratch
+            scratch.replace(path)
+        finally:
+            scratch.unlink(missing_ok=True)
+    except OSError as error:
+        raise RunError(f"Cannot write {path}: {error.strerror or error}.") from error
