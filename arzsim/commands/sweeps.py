@@ -1,0 +1,91 @@
+"""The commands that take a study: run and check."""
+
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+import click
+
+from arzsim.errors import InputError, RunError
+
+if TYPE_CHECKING:
+    from arzsim.study.core import Study
+
+_study = click.argument("study", type=click.Path(path_type=Path))
+_settings = click.option(
+    "--set",
+    "settings",
+    multiple=True,
+    metavar="PATH=VALUE",
+    help="Change a setting of the study, such as merge.priority=0.7. May be repeated.",
+)
+
+
+@click.command()
+@_study
+@click.option("-o", "--output", metavar="STORE", help="The store.  [default: results/NAME.zarr]")
+@_settings
+@click.option("--workers", type=int, metavar="N", help="Local workers.  [default: one per core]")
+@click.option(
+    "--scheduler", metavar="ADDRESS", help="A running Dask scheduler, or its scheduler file."
+)
+@click.option(
+    "--cluster", metavar="FILE", help="A cluster file: compute in jobs of Slurm or the like."
+)
+@click.option("--overwrite", is_flag=True, help="Replace a store that does not fit the study.")
+@click.option("--set-aside", is_flag=True, help="Rename a store that does not fit the study.")
+def run(
+    study: Path,
+    output: str | None,
+    settings: tuple[str, ...],
+    workers: int | None,
+    scheduler: str | None,
+    cluster: str | None,
+    overwrite: bool,
+    set_aside: bool,
+) -> None:
+    """Compute the cases of a study that its store lacks.
+
+    The same command resumes a run that was stopped, and extends a store whose study has grown.
+    """
+    try:
+        from arzsim.sweep.clusters import choose_place
+        from arzsim.sweep.driver import conflict_policy, fill_store
+        from arzsim.sweep.progress import Reporter
+
+        loaded = _load(study, settings)
+        summary = fill_store(
+            loaded,
+            output or Path("results", f"{loaded.name}.zarr"),
+            choose_place(workers, scheduler, cluster),
+            conflict_policy(overwrite, set_aside),
+            Reporter(enabled=True),
+        )
+    except KeyboardInterrupt as stop:
+        cause = str(stop) or "SIGINT"
+        raise RunError(f"Stopped by {cause}. The same command goes on from here.") from None
+    if summary.invalid or summary.failed:
+        raise click.exceptions.Exit(3)
+
+
+@click.command()
+@_study
+@_settings
+def check(study: Path, settings: tuple[str, ...]) -> None:
+    """Validate a study; estimate its time and the size of its store."""
+    from arzsim import sweep
+
+    click.echo(sweep.check(_load(study, settings)))
+
+
+def _load(study: Path, settings: tuple[str, ...]) -> "Study":
+    from arzsim.study import load_study
+
+    overrides = {}
+    for setting in settings:
+        path, equals, value = (part.strip() for part in setting.partition("="))
+        if not equals or not path:
+            raise InputError(f"--set {setting}: write PATH=VALUE, such as merge.priority=0.7.")
+        if path in overrides:
+            raise InputError(f"--set gives {path} twice.")
+        overrides[path] = value
+    return load_study(study, overrides)

@@ -1,0 +1,118 @@
+"""What a Dask worker does for a run."""
+
+import socket
+import threading
+import time
+from dataclasses import dataclass, field
+from importlib.metadata import version
+from typing import Any
+
+import numpy as np
+from distributed import WorkerPlugin, get_worker
+from numpy.typing import NDArray
+
+from arzsim.errors import RunError
+from arzsim.store.variables import Results
+from arzsim.store.writing import Writer
+from arzsim.sweep import cases
+from arzsim.sweep.numerics import numerics_id
+
+# Flushing a block to disk takes milliseconds. A block that is not flushed, and is lost in a power
+# cut, is found torn by the next run and computed again.
+_WORTH_FLUSHING = 1.0  # seconds of computing
+
+
+@dataclass(frozen=True)
+class Piece:
+    """The cases `start` to `stop` of a block. Only a block that kills workers is split."""
+
+    block: int
+    start: int
+    stop: int
+
+
+@dataclass(frozen=True)
+class Outcome:
+    errors: list[str] = field(default_factory=list)
+    unsaved: tuple[NDArray[np.intp], Results] | None = None  # for the driver to write
+
+
+class Assignment(WorkerPlugin):
+    """The study and the store of one run. Dask hands it to every worker, also to late ones."""
+
+    def __init__(self, writer: Writer, *, workers_write: bool) -> None:
+        self.name = f"arzsim-{writer.staging.name}"
+        self.writer = writer
+        self.workers_write = workers_write
+        self.identity = identity()
+
+    def setup(self, worker: Any) -> None:
+        self._preparing = threading.Lock()
+        self._prepared = False
+
+    def prepare(self) -> None:
+        """Make sure that this worker is fit for the run, and load the kernels."""
+        with self._preparing:
+            if self._prepared:
+                return
+            require_same_arzsim(socket.gethostname(), identity(), self.identity)
+            if self.workers_write:
+                self._require_store()
+            from arzsim.sweep.compute import warm_up
+
+            warm_up(self.writer.layout.study, lambda text: get_worker().log_event(self.name, text))
+            self._prepared = True
+
+    def _require_store(self) -> None:
+        try:
+            self.writer.probe()
+        except OSError as error:
+            raise RunError(
+                f"The worker on {socket.gethostname()} cannot write to {self.writer.path}: "
+                f"{error.strerror}. The store must be on a file system that all workers share, "
+                "under the same path, with room and the right to write."
+            ) from error
+
+
+def identity() -> str:
+    return f"arzsim {version('arzsim')} with numerics {numerics_id()}"
+
+
+def require_same_arzsim(worker: str, theirs: str, ours: str) -> None:
+    if theirs != ours:
+        raise RunError(
+            f"The worker on {worker} has {theirs}, but this run has {ours}. "
+            "Start the workers from the same environment."
+        )
+
+
+def prepare(run: str) -> None:
+    _assignment(run).prepare()
+
+
+def compute_piece(run: str, piece: Piece) -> Outcome:
+    """Dask may run this again after losing a worker, so it first looks what is left to do."""
+    assignment = _assignment(run)
+    assignment.prepare()
+    writer = assignment.writer
+    size = writer.layout.blocks.size(piece.block)
+    todo = writer.open_cases(piece.block) if assignment.workers_write else np.arange(size)
+    todo = todo[slice(*np.searchsorted(todo, [piece.start, piece.stop]))]
+    if not todo.size:
+        return Outcome()
+    started = time.perf_counter()
+    positions = writer.layout.blocks.positions(piece.block)
+    if len(todo) < size:
+        positions = [each[todo] for each in positions]
+    results, errors = cases.compute(writer.layout, positions)
+    if not assignment.workers_write:
+        return Outcome(errors, (todo, results))
+    flush = len(todo) < size or time.perf_counter() - started > _WORTH_FLUSHING
+    writer.update(piece.block, todo, results, flush=flush)
+    return Outcome(errors)
+
+
+def _assignment(run: str) -> Assignment:
+    assignment = get_worker().plugins[run]
+    assert isinstance(assignment, Assignment)
+    return assignment
