@@ -4,7 +4,7 @@ from typing import Any
 
 import click
 
-from arzsim.commands import project
+from arzsim.commands import project, stores, sweeps
 from arzsim.errors import InputError, RunError
 
 
@@ -27,5 +27,10 @@ def main() -> None:
     """
 
 
+main.add_command(sweeps.run)
+main.add_command(sweeps.check)
+main.add_command(stores.show)
+main.add_command(stores.export)
+main.add_command(stores.verify)
 main.add_command(project.init)
 main.add_command(project.schema)
