@@ -1,8 +1,10 @@
 """Turns a study file into a validated, immutable Study. Importing this does not load Numba."""
 
 from arzsim.study.core import Axis, Coordinate, Junction, Profile, Study, cell_count
-from arzsim.study.load import load_study, study_files, with_axis_values
+from arzsim.study.load import load_study, study_files
+from arzsim.study.schema import json_schema
 from arzsim.study.size import case_cost
+from arzsim.study.tables import read_numbers
 from arzsim.study.validity import invalid_reasons
 
 __all__ = [
@@ -14,7 +16,8 @@ __all__ = [
     "case_cost",
     "cell_count",
     "invalid_reasons",
+    "json_schema",
     "load_study",
+    "read_numbers",
     "study_files",
-    "with_axis_values",
 ]

@@ -71,7 +71,8 @@ def read_column(cells: Cells, keys: Sequence[Sweepable]) -> Column | None:
     key = keys[0]
     if isinstance(key, Word):
         words = cells.each(key.read)
-        return None if words is None else Column(*[np.array(words, dtype=object)] * 2)
+        array = np.array(words, dtype=object)
+        return None if words is None else Column(array, array)
     quantities = [key for key in dict.fromkeys(keys) if isinstance(key, Quantity)]
     return _all_at_once(cells, quantities) or _one_by_one(cells, quantities)
 

@@ -1,12 +1,13 @@
 """A value of the study together with where it stands, so that a complaint can point at it."""
 
 import os
+import re
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any, TypeVar
 
-from arzsim.study.keys import Keys, Quantity
+from arzsim.study.keys import TEMPLATE, Keys, Quantity
 from arzsim.study.numbers import Notation
 from arzsim.study.problems import Mistake, Place, Problems, closest, shown, suggestion
 from arzsim.study.yaml_file import PlacedDict, PlacedList
@@ -95,7 +96,7 @@ class Entry:
         templates = self.value.templates if isinstance(self.value, PlacedDict) else ()
         found = {name: entry for name, entry in entries.items() if name in keys}
         for name, entry in entries.items():
-            if name in keys or (name in templates and not self.key):
+            if name in keys or (not self.key and (name in templates or re.match(TEMPLATE, name))):
                 continue
             synonym = next((key for key in _SYNONYMS.get(name, ()) if key in keys), None)
             meant = synonym or closest(name, keys)

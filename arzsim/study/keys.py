@@ -104,7 +104,7 @@ class Quantity(Key):
 class Word(Key):
     choices: tuple[str, ...]
 
-    def read(self, value: Any, notation: Notation | None = None) -> str:
+    def read(self, value: Any) -> str:
         word = re.sub(r"[ -]", "_", folded(shown(value)))
         if word not in self.choices:
             raise Mistake(f"is not a {self.meaning}. {suggestion(word, self.choices)}")
@@ -150,6 +150,9 @@ class Special(Key):
 
 Keys = Mapping[str, Key]
 Sweepable = Quantity | Word
+
+# Keys at the top that only hold anchors. Any other may too, but an editor cannot know that.
+TEMPLATE = r"^(x-|_|\.)|^(anchors|defaults|templates)$"
 
 STUDY: Keys = {
     "name": Text("name of a study given as a mapping; a file's name takes its place"),

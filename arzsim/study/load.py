@@ -1,7 +1,7 @@
 """From a study file, or the same as a mapping, to a validated Study."""
 
 import os
-from collections.abc import Iterable, Mapping
+from collections.abc import Mapping
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
@@ -13,7 +13,7 @@ from arzsim.study.draft import Draft, read_draft
 from arzsim.study.entry import Entry, Source, as_text, is_null
 from arzsim.study.numbers import Notation
 from arzsim.study.overrides import OVERRIDE, apply_overrides
-from arzsim.study.problems import Mistake, Place, Problems, shown, suggestion
+from arzsim.study.problems import Mistake, Place, Problems, shown
 from arzsim.study.resolved import resolve
 from arzsim.study.size import check_size
 from arzsim.study.text import decode, locate, read_bytes
@@ -62,21 +62,6 @@ def study_files(path: str | os.PathLike[str]) -> list[Path]:
     names += [axis.get("table") for axis in _inside(data.get("sweep"))]
     files = (locate(path.parent, n.strip()) for n in names if isinstance(n, str) and not is_null(n))
     return list(dict.fromkeys([path, *files]))
-
-
-def with_axis_values(study: Study, axis_name: str, values: Iterable[Any]) -> Study:
-    """The study with other values, in the unit of its coordinate, on one `values` axis."""
-    axes = {axis.name: axis for axis in study.axes if axis.kind == "values"}
-    if axis_name not in axes:
-        raise InputError(
-            f"{shown(axis_name)} is not an axis of values. {suggestion(axis_name, axes)}"
-        )
-    coordinate = axes[axis_name].coordinates[axis_name]
-    if coordinate.values.dtype != object:
-        values = [f"{float(value)!r} {coordinate.units}" for value in values]
-    sweep = dict(study.resolved["sweep"])
-    sweep[axis_name] = {**sweep[axis_name], "values": list(values)}
-    return load_study({**study.resolved, "sweep": sweep})
 
 
 def _inside(section: Any) -> list[dict[str, Any]]:

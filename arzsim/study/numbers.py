@@ -71,6 +71,12 @@ class Notation:
             raise Mistake("is not a finite number.")
         return number + 0.0, rest  # adding 0 turns -0 into 0
 
+    def bare(self, value: Any) -> float:
+        number, rest = self.split(value)
+        if rest:
+            raise Mistake("is not a plain number.")
+        return number
+
     def plain(self, cells: list[Any]) -> NDArray[np.float64] | None:
         """All cells at once if each is a bare number, which is quick for long tables."""
         kinds = set(map(type, cells))

@@ -4,6 +4,7 @@ import difflib
 import reprlib
 import unicodedata
 from collections.abc import Iterable, Mapping
+from pathlib import PurePath
 from typing import Any, NamedTuple
 
 from arzsim.errors import InputError
@@ -43,7 +44,7 @@ class Problems:
         lines = sorted(order, key=order.__getitem__)
         if len(lines) == 1:
             return InputError(lines[0])
-        return InputError("\n  ".join([f"{len(lines)} problems in the study:", *lines]))
+        return InputError("\n  ".join([f"{len(lines)} problems:", *lines]))
 
 
 def shown(value: Any, depth: int = 2) -> str:
@@ -60,7 +61,9 @@ def shown(value: Any, depth: int = 2) -> str:
     elif isinstance(value, int) and value.bit_length() > 256:
         text = "a huge number"
     else:
-        text = str(value) if isinstance(value, str | float | int) else reprlib.repr(value)
+        text = (
+            str(value) if isinstance(value, str | float | int | PurePath) else reprlib.repr(value)
+        )
     if len(text) > _LONGEST_VALUE:
         text = text[: _LONGEST_VALUE - 3] + "..."
     return "".join(c if c.isprintable() else repr(c)[1:-1] for c in text)

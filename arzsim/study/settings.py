@@ -23,7 +23,8 @@ class Given:
 
     def take(self, path: str, entry: Entry, key: Quantity | Word) -> None:
         self.entries[path] = entry
-        if (value := entry.attempt(key.read, entry.source.notation)) is not None:
+        value = entry.number(key) if isinstance(key, Quantity) else entry.attempt(key.read)
+        if value is not None:
             self.values[path] = value
 
     def take_all(self, owner: str, fields: Mapping[str, Entry], table: Keys) -> None:

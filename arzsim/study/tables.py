@@ -6,12 +6,16 @@ import re
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
 from itertools import chain, islice, pairwise
+from pathlib import Path
+
+import numpy as np
+from numpy.typing import NDArray
 
 from arzsim.study import limits
 from arzsim.study.columns import Cells
-from arzsim.study.entry import Entry, as_text
+from arzsim.study.entry import Entry, Source, as_text
 from arzsim.study.numbers import Notation, starts_like_number
-from arzsim.study.problems import Mistake, Place
+from arzsim.study.problems import Mistake, Place, Problems
 from arzsim.study.text import decode, locate, read_bytes
 from arzsim.study.units import Unit, parse_unit
 from arzsim.study.workbook import is_workbook, sheet_rows
@@ -65,6 +69,21 @@ def read_table(entry: Entry, recognise: Recognise, expected: Iterable[str]) -> T
         return _assemble(entry, str(path), rows, recognise, point_is_usual=delimiter in ",|")
 
     return entry.attempt(read)
+
+
+def read_numbers(path: Path) -> dict[str, NDArray[np.float64]]:
+    """A table of plain numbers, by header. Raises InputError with everything that is wrong."""
+    source = Source(Problems(), Path(), Notation())
+    table = read_table(Entry(path, "", Place("table"), source), lambda _: 0, ())
+    columns = {}
+    for at, header in enumerate(table.headers if table else ()):
+        assert table
+        if header.value in columns:
+            header.complain("is the header of two columns. Rename one.")
+        columns[header.value] = np.array(table.cells(at).each(table.notation.bare))
+    if source.problems:
+        raise source.problems.error()
+    return columns
 
 
 def _check_size(text: str, delimiter: str) -> None:
