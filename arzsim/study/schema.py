@@ -1,0 +1,126 @@
+"""The JSON Schema of a study file, made from the keys that validation reads.
+
+It lets an editor complete keys and flag slips. What needs the whole study, such as whether a path
+exists, is left to `load_study`.
+"""
+
+from typing import Any
+
+from arzsim.study import keys, limits
+from arzsim.study.keys import Flag, Key, Keys, Quantity, Text, Whole, Word
+from arzsim.study.units import spelled
+
+Schema = dict[str, Any]
+
+_NUMBER = r"^\s*\+?[.,]?\d"
+_NUMBER_AND_UNIT = r"^\s*(0|\+?[.,]?\d.*[A-Za-z]\.?)\s*$"
+_NAME = {"type": ["string", "number", "boolean"]}  # an editor may read a name such as 1 as these
+_VALUE = {"type": ["number", "string"]}
+_VALUES = {"type": "array", "items": _VALUE, "minItems": 1}
+_NAMES = {"anyOf": [{"type": "array", "items": _NAME, "minItems": 1}, _NAME]}
+
+
+def json_schema() -> Schema:
+    """The schema of a study file, in draft 7, which editors know best."""
+    alinea = _mapping(keys.METERING, alinea=_mapping(keys.ALINEA))
+    road = _mapping(keys.ROAD)
+    road["properties"]["metering"]["anyOf"].append(alinea)
+    share = _quantity(keys.SHARE)
+    shares = [share, {"type": "array", "items": share}, _by_name(share)]
+    junction = _mapping(keys.JUNCTION, incoming=_NAMES, outgoing=_NAMES, split={"anyOf": shares})
+    study = _mapping(
+        keys.STUDY,
+        roads={**_by_name(road), "minProperties": 1, "maxProperties": limits.ROADS},
+        junctions=_by_name(junction),
+        simulation=_mapping(keys.SIMULATION, record=_mapping(keys.RECORD)),
+        sweep={**_by_name(_axis()), "maxProperties": limits.AXES},
+    )
+    profiles = [
+        _mapping(keys.INLINE_PROFILE, times=_VALUES, values=_VALUES),
+        _mapping(keys.FILE_PROFILE),
+    ]
+    return {
+        "$schema": "http://json-schema.org/draft-07/schema#",
+        "title": "arzsim study",
+        **study,
+        "patternProperties": {keys.TEMPLATE: {"description": "a place for YAML anchors"}},
+        "definitions": {"profile": {"anyOf": profiles}},
+    }
+
+
+def _axis() -> Schema:
+    ends = {**_VALUES, "minItems": 2, "maxItems": 2}
+    columns = {"type": "object", "additionalProperties": _VALUES, "minProperties": 1}
+    evenly = _mapping(keys.RANGE_AXIS, set=_NAMES, start=_VALUE, stop=_VALUE, step=_VALUE)
+    return {
+        "anyOf": [
+            _mapping(keys.VALUES_AXIS, set=_NAMES, values=_VALUES),
+            {**evenly, "oneOf": [{"required": ["num"]}, {"required": ["step"]}]},
+            _mapping(keys.TABLE_AXIS, table={"anyOf": [{"type": "string"}, columns]}),
+            _mapping(
+                keys.SAMPLE_AXIS,
+                ranges={**columns, "additionalProperties": ends},
+                directions={"type": "array"},
+            ),
+        ]
+    }
+
+
+def _by_name(entry: Schema) -> Schema:
+    return {
+        "type": ["object", "null"],
+        "propertyNames": {"pattern": r"^(?!__)[^./\\]+$"},
+        "additionalProperties": entry,
+    }
+
+
+def _mapping(table: Keys, /, **special: Schema) -> Schema:
+    """A quantity is never required here, since an axis may give it instead."""
+    properties = {}
+    for name, key in table.items():
+        schema = special.get(name) or _value(key)
+        if not key.required:  # null removes a key that a merge key brought in
+            schema = {"anyOf": [*schema.get("anyOf", [schema]), {"type": "null"}]}
+        properties[name] = {**_notes(key), **schema}
+    required = [name for name, k in table.items() if k.required and not isinstance(k, Quantity)]
+    return {
+        "type": "object",
+        "properties": properties,
+        **({"required": required} if required else {}),
+        "additionalProperties": False,
+    }
+
+
+def _notes(key: Key) -> Schema:
+    notes: Schema = {"description": key.meaning}
+    if key.default is not None:
+        notes["default"] = key.default
+    if isinstance(key, Quantity):
+        if key.default is not None:
+            notes["default"] = spelled(key.default, key.dimension)
+        notes["description"] += f", such as {key.example}" + ", or a profile" * key.profile
+    return notes
+
+
+def _value(key: Key) -> Schema:
+    match key:
+        case Quantity(profile=True):
+            return {"anyOf": [_quantity(key), {"$ref": "#/definitions/profile"}]}
+        case Quantity():
+            return _quantity(key)
+        case Word():
+            return {"enum": list(key.choices)}
+        case Whole():
+            return {"type": "integer", "minimum": key.minimum, "maximum": key.maximum}
+        case Flag():
+            return {"enum": [True, False, "yes", "no", "on", "off"]}
+        case Text():
+            return _NAME
+    raise TypeError(f"no schema for {key}")
+
+
+def _quantity(key: Quantity) -> Schema:
+    bounds = {"exclusiveMinimum" if key.positive else "minimum": 0, "maximum": key.maximum}
+    if key.dimension.needs_unit:
+        return {**_VALUE, **bounds, "maximum": 0, "pattern": _NUMBER_AND_UNIT}
+    return {**_VALUE, **bounds, "pattern": _NUMBER}
