@@ -5,6 +5,13 @@
 studies:
   - config/studies/paper_table.yaml
   - config/studies/capacity_drop.yaml
+  - config/studies/merge_cases.yaml
+  - config/studies/sensitivity.yaml
+  - config/studies/riemann_problems.yaml
+  - config/studies/merge_rules.yaml
+  - config/studies/rush_hour.yaml
+  - config/studies/rush_hour_control.yaml
+  - config/studies/corridor.yaml
 
 # Whether to draw the figures that come from the model alone, without a study.
 paper_figures: true

@@ -1,6 +1,5 @@
 """`arzsim init` and `arzsim schema`: set up a folder to write studies in."""
 
-import json
 import shlex
 from pathlib import Path
 
@@ -29,6 +28,6 @@ def init(directory: Path) -> None:
 @click.command()
 def schema() -> None:
     """Print the JSON Schema of the study file, for editors."""
-    from arzsim.study import json_schema
+    from arzsim.workflow.template import schema_text
 
-    click.echo(json.dumps(json_schema(), indent=2))
+    click.echo(schema_text(), nl=False)

@@ -1,12 +1,18 @@
 """The files that `arzsim init` lays out: the repository's own workflow and studies."""
 
+import json
 from collections.abc import Iterator
 from pathlib import Path
 
 from arzsim.errors import InputError, RunError
+from arzsim.study import json_schema
 
 # pyproject.toml puts the same paths into the wheel.
 _PARTS = ("Snakefile", "workflow", "profiles", "config", "results/README.md")
+
+
+def schema_text() -> str:
+    return json.dumps(json_schema(), indent=2) + "\n"
 
 
 def _shipped() -> Iterator[tuple[Path, bytes]]:
@@ -23,6 +29,7 @@ def _shipped() -> Iterator[tuple[Path, bytes]]:
 def lay_out(directory: Path) -> tuple[list[Path], list[Path]]:
     """Write what is missing. Returns the files written, and those kept although they differ."""
     files = {directory / name: content for name, content in _shipped()}
+    files[directory / "config/study.schema.json"] = schema_text().encode()
     for folder in sorted({parent for file in files for parent in file.parents}):
         if _taken(folder) and not folder.is_dir():
             raise InputError(f"{folder} is a file, but the workflow needs a folder of that name.")

@@ -1,0 +1,13 @@
+# yaml-language-server: $schema=../study.schema.json
+description: The paper's table under each merge rule, and under the first-order LWR model.
+roads:
+  road1: {length: 1 km, rho_max: 180, v_ref: 100, gamma: 1.2, demand: 2500}
+  road2: {length: 1 km, rho_max: 180, v_ref: 100, gamma: 1.2}
+  road3: {length: 1 km, rho_max: 90, v_ref: 100, gamma: 1.7, density: 10}
+junctions:
+  merge: {incoming: [road1, road2], outgoing: [road3], priority: 0.5}
+simulation: {duration: 15 min, cell_size: 10 m}
+sweep:
+  model: {set: simulation.model, values: [arz, lwr]}
+  rule: {set: merge.rule, values: [pareto, haut_bastin, fixed_ratio]}
+  demand: {set: road2.demand, values: [1000, 1400, 1500, 1750, 2000, 2500, 3000, 3500]}

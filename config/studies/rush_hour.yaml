@@ -1,0 +1,12 @@
+# yaml-language-server: $schema=../study.schema.json
+description: A rush hour at an on-ramp, whose demand rises, holds and falls.
+roads:
+  main: &road {length: 1 km, rho_max: 180, v_ref: 100, gamma: 2, relaxation: 18 s, demand: 3500}
+  ramp: {<<: *road, demand: {file: rush_hour.csv, column: ramp}}
+  exit: {length: 1 km, rho_max: 180, v_ref: 100, gamma: 2, relaxation: 18 s, density: 30}
+junctions:
+  merge: {incoming: [main, ramp], outgoing: [exit], priority: 0.5}
+simulation:
+  duration: 2.5 h
+  cell_size: 10 m
+  record: {every: 30 s, fields: true}

@@ -1,0 +1,42 @@
+"""Shrinks the shipped studies, so that the whole workflow is quick. Run it in a project's folder."""
+
+from pathlib import Path
+
+from ruamel.yaml import YAML
+
+# For each study, keys to replace. The values that the workflow's figures select stay.
+SMALL = {
+    "capacity_drop": {
+        ("simulation", "cell_size"): "200 m",
+        ("sweep", "priority", "step"): 0.4,
+        ("sweep", "gamma", "stop"): 1.4,
+        ("sweep", "demand", "step"): 300,
+    },
+    "merge_cases": {("sweep", "demand1", "step"): 149, ("sweep", "demand2", "step"): 298},
+    "sensitivity": {("sweep", "sample", "num"): 256, ("sweep", "demand", "step"): 300},
+    "rush_hour": {("simulation", "cell_size"): "100 m"},
+    "rush_hour_control": {("simulation", "cell_size"): "200 m"},
+    "corridor": {("simulation", "cell_size"): "100 m"},
+}
+
+
+def edit(file, changes):
+    """Replace values in a YAML file, each given by the keys that lead to it."""
+    yaml = YAML()
+    document = yaml.load(file)
+    for (*parents, key), value in changes.items():
+        mapping = document
+        for parent in parents:
+            mapping = mapping[parent]
+        mapping[key] = value
+    yaml.dump(document, file)
+
+
+def shrink(project):
+    for name, changes in SMALL.items():
+        edit(project / f"config/studies/{name}.yaml", changes)
+    edit(project / "config/config.yaml", {("consistency_problems",): 1000})
+
+
+if __name__ == "__main__":
+    shrink(Path.cwd())

@@ -1,0 +1,62 @@
+"""config/config.yaml is checked before anything runs."""
+
+from pathlib import Path
+
+import pytest
+
+from arzsim import InputError
+from arzsim.workflow.config import read_config
+
+
+@pytest.fixture(autouse=True)
+def in_project(project, monkeypatch):
+    monkeypatch.chdir(project)
+
+
+@pytest.mark.parametrize(
+    ("config", "options"),
+    [
+        ({}, ["--workers=6"]),
+        ({"workers": 3, "scheduler": None}, ["--workers=3"]),
+        ({"scheduler": "my scheduler.json"}, ["--scheduler=my scheduler.json"]),
+        ({"cluster": "config/clusters/slurm.yaml"}, ["--cluster=config/clusters/slurm.yaml"]),
+    ],
+)
+def test_where_to_compute_becomes_options_of_run(config, options):
+    assert read_config(config).where(cores=6) == options
+
+
+@pytest.mark.parametrize(
+    ("config", "message"),
+    [
+        ({"worker": 2}, "worker: 2: unknown key; did you mean workers?"),
+        ({"xyz": 1}, "the keys are studies, "),
+        ({"workers": 0}, "workers: 0: .* greater than or equal to 1"),
+        ({"workers": 2, "scheduler": "s.json"}, "workers and scheduler .* keep one"),
+        ({"cluster": "slurm"}, "did you mean config/clusters/slurm.yaml"),
+        ({"studies": ["paper_table"]}, "did you mean config/studies/paper_table.yaml"),
+        ({"studies": ["nowhere/xyz.yaml"]}, "'nowhere/xyz.yaml': no such file"),
+        ({"studies": [2024]}, "studies: 2024: should be the path of a file"),
+        ({"studies": "config/studies/corridor.yaml"}, "should be a valid list"),
+        ({"consistency_problems": -1}, "consistency_problems: -1"),
+    ],
+)
+def test_a_mistake_is_named(config, message):
+    with pytest.raises(InputError, match=message):
+        read_config(config)
+
+
+def test_all_mistakes_are_reported_at_once():
+    with pytest.raises(InputError) as error:
+        read_config({"studies": ["a.yaml", "b.yaml"], "workers": "many"})
+    assert all(value in str(error.value) for value in ("a.yaml", "b.yaml", "many"))
+
+
+def test_two_studies_cannot_share_a_store():
+    Path("Corridor.yml").touch()
+    with pytest.raises(InputError, match="would share one store"):
+        read_config({"studies": ["config/studies/corridor.yaml", "Corridor.yml"]})
+
+
+def test_the_list_of_studies_may_be_left_empty():
+    assert read_config({"studies": None}).studies_by_name == {}
