@@ -16,7 +16,9 @@ shares = st.sampled_from([0.0, 1.0]) | st.floats(0.001, 0.999)
 @st.composite
 def roads(draw):
     rho_max, v_ref = draw(st.floats(50, 400)), draw(st.floats(40, 150))
-    return Road(rho_max, v_ref, draw(st.floats(0.4, 3.5)), draw(shares) * rho_max, draw(shares) * v_ref)
+    return Road(
+        rho_max, v_ref, draw(st.floats(0.4, 3.5)), draw(shares) * rho_max, draw(shares) * v_ref
+    )
 
 
 @st.composite

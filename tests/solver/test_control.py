@@ -16,7 +16,9 @@ from tests.solver.support import DATA, compute, link, road, simulate
         ("step", 600 * 1.1 + 6000 * 5.9 + 900 * 2),
     ],
 )
-def test_the_vehicles_offered_are_the_integral_of_the_profile(cell_size, interpolate, vehicle_minutes):
+def test_the_vehicles_offered_are_the_integral_of_the_profile(
+    cell_size, interpolate, vehicle_minutes
+):
     demand = {"times": ["1 min", "66 s", "7 min", "13 min"], "values": [600, 6000, 0, 900]}
     roads = {"a": road(demand={**demand, "interpolate": interpolate})}
     sweep = {"scale": {"set": "a.demand.scale", "values": [1, 2.5]}}
@@ -29,7 +31,10 @@ def test_the_vehicles_offered_are_the_integral_of_the_profile(cell_size, interpo
 def test_the_rush_hour_approaches_a_separate_code_on_a_fine_grid():
     reference = pd.read_csv(DATA / "rush_hour.csv").time_spent.to_numpy()
     errors = [
-        abs(compute(DATA / "rush_hour.yaml", {"simulation.cell_size": size}).time_spent / reference - 1)
+        abs(
+            compute(DATA / "rush_hour.yaml", {"simulation.cell_size": size}).time_spent / reference
+            - 1
+        )
         for size in ("10 m", "5 m", "2.5 m")
     ]
     assert 0.02 > errors[0].max() > errors[1].max() > errors[2].max()

@@ -44,7 +44,11 @@ def test_arz_with_gamma_1_is_lwr(rule):
 def test_arz_tends_to_lwr_as_relaxation_quickens():
     """With γ < 1 the subcharacteristic condition holds. The exit's jam sends back a shock."""
     roads = {"a": road(gamma=0.8, density=0, demand=3000, metering=1500)}
-    options = {"duration": "4 min", "cell_size": "1 m", "record": {"every": "4 min", "fields": True}}
+    options = {
+        "duration": "4 min",
+        "cell_size": "1 m",
+        "record": {"every": "4 min", "fields": True},
+    }
     lwr = simulate(roads, model="lwr", **options).fields_a_density[-1]
     sweep = {"tau": {"set": "a.relaxation", "values": ["20 s", "2 s", "0.2 s"]}}
     arz = simulate(roads, None, sweep, **options).fields_a_density[:, -1]
@@ -69,7 +73,9 @@ def test_vehicles_are_conserved_under_every_feature_at_once(model):
     roads = {
         "a": road(demand=profile(1000, 4000, 500), relaxation="18 s", speed_limit=limit),
         "b": road(demand=1500, metering={"alinea": alinea}, length="250 m"),
-        "c": road(relaxation="5 s", speed_limit=profile(40, 90, 50), metering=profile(4e3, 2e3, 5e3)),
+        "c": road(
+            relaxation="5 s", speed_limit=profile(40, 90, 50), metering=profile(4e3, 2e3, 5e3)
+        ),
         "d": road(relaxation="9 s", speed_limit=35, downstream_speed=profile(80, 0, 60)),
     }
     junctions = {"merge": link("a b", "c"), "seam": link("c", "d")}

@@ -110,7 +110,10 @@ def random_network(seed):
         exits += outgoing
     if random.random() < 0.3:
         join([exits.pop()], [entries.pop()])
-    for ends, key, high, chance in ((entries, "demand", 5000, 0.7), (exits, "downstream_speed", 90, 0.4)):
+    for ends, key, high, chance in (
+        (entries, "demand", 5000, 0.7),
+        (exits, "downstream_speed", 90, 0.4),
+    ):
         for i in ends:
             if random.random() < chance:
                 batch.roads[i][key] = signal(0, high)
@@ -168,7 +171,9 @@ def test_a_generic_processor_gives_the_same_answers():
         env={**os.environ, "NUMBA_CPU_NAME": "generic"},
         cwd=DATA.parents[1],
     )
-    for batch, (generic_flows, generic_totals, _) in zip(batches, pickle.loads(output), strict=True):
+    for batch, (generic_flows, generic_totals, _) in zip(
+        batches, pickle.loads(output), strict=True
+    ):
         flows, totals, _ = simulate(batch)
         assert_allclose(generic_flows.flux, flows.flux, rtol=1e-9, atol=1e-6)
         assert_allclose(generic_totals.time_spent, totals.time_spent, rtol=1e-9)
