@@ -1,0 +1,79 @@
+"""Writing the files that `analyze`, `plot` and `report` make."""
+
+import json
+import tempfile
+import warnings
+from collections.abc import Sequence
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from arzsim.errors import InputError, RunError
+
+if TYPE_CHECKING:
+    import xarray as xr
+
+
+def check_suffix(path: Path, formats: Sequence[str]) -> str:
+    """The format that a file's name asks for."""
+    wanted = path.suffix.lower().removeprefix(".")
+    if wanted not in formats:
+        endings = " or ".join(f".{name}" for name in formats)
+        raise InputError(f"{path}: the name of the output must end in {endings}")
+    return wanted
+
+
+def write_file(path: Path, content: bytes) -> None:
+    """Write a file whole or not at all."""
+    from arzsim.store.exporting import _replacing
+
+    with _replacing(path) as scratch:
+        scratch.write_bytes(content)
+
+
+def check_replaceable(path: Path) -> None:
+    """Refuse to put an analysis in the place of a folder, unless that is an analysis too."""
+    if not path.is_dir() and not (path.suffix.lower() == ".zarr" and path.exists()):
+        return
+    try:
+        attributes = json.loads((path / "zarr.json").read_bytes())["attributes"]
+        earlier = {"analysis", "arzsim_version"} <= set(attributes)
+    except (OSError, ValueError, KeyError, TypeError):
+        earlier = False
+    if not earlier or path.suffix.lower() != ".zarr":
+        raise InputError(
+            f"{path} exists, and is not an output of `arzsim analyze`. Use another name"
+        )
+
+
+def write_analysis(result: "xr.Dataset", path: Path) -> None:
+    """Write an analysis piece by piece, in the format that the path's name asks for."""
+    from arzsim.store.exporting import write_csv, write_netcdf
+
+    match path.suffix.lower():
+        case ".csv":
+            rows = [str(dim) for dim in next(iter(result.data_vars.values())).dims]
+            write_csv(result, path, rows)
+        case ".nc":
+            write_netcdf({"/": result}, path)
+        case _:
+            _write_zarr(result, path)
+
+
+def _write_zarr(result: "xr.Dataset", path: Path) -> None:
+    result = result.drop_encoding()
+    if any(values.chunks for values in result.data_vars.values()):
+        # Zarr wants equal chunks, which a selection may have spoilt.
+        result = result.unify_chunks()
+        result = result.chunk({dim: max(sizes) for dim, sizes in result.chunks.items()})
+    try:
+        path.parent.mkdir(parents=True, exist_ok=True)
+        with tempfile.TemporaryDirectory(prefix=f".{path.name}.", dir=path.parent) as scratch:
+            with warnings.catch_warnings():
+                # Without consolidated metadata it is the reader who gets a warning.
+                warnings.filterwarnings("ignore", "Consolidated metadata")
+                result.to_zarr(Path(scratch, "new"), zarr_format=3)
+            if path.exists():
+                path.rename(Path(scratch, "old"))
+            Path(scratch, "new").rename(path)
+    except OSError as error:
+        raise RunError(f"Cannot write {path}: {error.strerror or error}.") from error

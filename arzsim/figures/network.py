@@ -1,0 +1,82 @@
+"""A sketch of a road network."""
+
+import cmath
+import math
+from collections.abc import Sequence
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+
+from arzsim.figures import style
+from arzsim.figures.layout import Arc, lay_out
+from arzsim.study.core import Junction
+
+_LARGEST = 100  # inches; beyond that a sketch shrinks, and its text with it
+_LONGEST_NAME = 24
+
+
+def network_figure(roads: Sequence[str], junctions: Sequence[Junction]) -> Figure:
+    """Each road as an arrow, and each junction as a dot. Lengths are not to scale."""
+    arcs, places = lay_out(roads, junctions)
+    curves = {name: np.array([arc.at(t / 40) for t in range(41)]) for name, arc in arcs.items()}
+    points = np.concatenate(list(curves.values()))
+    left, right = points.real.min() - 0.15, points.real.max() + 0.15
+    bottom, top = points.imag.min() - 0.25, points.imag.max() + 0.25
+    longest = min(_LONGEST_NAME, max(len(name) for name in (*arcs, *places)))
+    inches = max(min(1.45, style.PAGE / (right - left)), 0.45 + 0.065 * longest)
+    scale = min(1.0, _LARGEST / (inches * max(right - left, top - bottom)))
+    figure = Figure(figsize=(scale * inches * (right - left), scale * inches * (top - bottom)))
+    axes = figure.add_axes((0, 0, 1, 1), xlim=(left, right), ylim=(bottom, top))
+    axes.set_axis_off()
+    for name, curve in curves.items():
+        axes.plot(curve.real, curve.imag, color=style.BLUE, linewidth=1.8 * scale)
+        _mark_road(axes, name, arcs[name], scale)
+    for name, place in places.items():
+        axes.plot(place.real, place.imag, "o", color=style.BLACK, markersize=6 * scale)
+        # The name goes to the side with fewer roads near it.
+        near = points[abs(points - place) < 0.35].imag - place.imag
+        side = 1 if (near > 0.01).sum() < (near < -0.01).sum() else -1
+        axes.annotate(
+            _short(name),
+            (place.real, place.imag),
+            xytext=(0, 8 * side * scale),
+            textcoords="offset points",
+            ha="center",
+            va="bottom" if side > 0 else "top",
+            fontsize=7 * scale,
+            fontstyle="italic",
+        )
+    return figure
+
+
+def _short(name: str) -> str:
+    return name if len(name) <= _LONGEST_NAME else name[: _LONGEST_NAME - 1] + "…"
+
+
+def _mark_road(axes: Axes, name: str, arc: Arc, scale: float) -> None:
+    """An arrowhead halfway along a road, and its name alongside."""
+    middle = arc.at(0.5)
+    angle = math.degrees(cmath.phase(arc.at(0.51) - arc.at(0.49)))
+    head = {"marker": (3, 0, angle - 90), "markersize": 8 * scale, "markeredgewidth": 0}
+    axes.plot([middle.real], [middle.imag], color=style.BLUE, **head)  # type: ignore[arg-type]
+    upright = (angle + 90) % 180 - 90
+    offset = 5 * scale * cmath.exp(1j * math.radians(upright + 90))
+    axes.annotate(
+        _short(name),
+        (middle.real, middle.imag),
+        xytext=(offset.real, offset.imag),
+        textcoords="offset points",
+        rotation=upright,
+        rotation_mode="anchor",
+        ha="center",
+        va="bottom",
+        fontsize=8 * scale,
+    )
+
+
+def junction_figure(shape: str) -> Figure:
+    """One of the paper's junctions, such as `2-to-1`, with its roads numbered as there."""
+    incoming, outgoing = (int(count) for count in shape.split("-to-"))
+    roads = tuple(f"road {number + 1}" for number in range(incoming + outgoing))
+    return network_figure(roads, [Junction("x = 0", roads[:incoming], roads[incoming:])])

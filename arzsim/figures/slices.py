@@ -1,0 +1,158 @@
+"""Cutting a sweep down to what one figure can show, and saying how it was cut."""
+
+from collections.abc import Iterable, Mapping, Sequence
+from typing import Any
+
+import numpy as np
+import xarray as xr
+from matplotlib import colormaps
+
+from arzsim.analysis.axes import (
+    coordinate,
+    demand_axes,
+    demand_coordinate,
+    paths_of,
+    sweep_dims,
+)
+from arzsim.analysis.capacity import MEASURES
+from arzsim.analysis.quantities import Quantity, quantity
+from arzsim.analysis.selection import choose_junction, choose_roads
+from arzsim.errors import InputError
+from arzsim.figures.style import DASHES, PALETTE, with_unit
+from arzsim.flags import Status
+
+
+def demand_for(dataset: xr.Dataset, names: Sequence[str], along: str | None) -> list[xr.DataArray]:
+    """The axis of rising demand, in a list, if one of these quantities is measured along it."""
+    return [demand_coordinate(dataset, along)] if set(names) & set(MEASURES) else []
+
+
+def choose_axes(
+    dataset: xr.Dataset,
+    wanted: Mapping[str, str | None],
+    used: Sequence[xr.DataArray],
+    prefer_demands: bool = False,
+) -> list[xr.DataArray]:
+    """The coordinate for each option; for one not given, the first axis that is still free."""
+    chosen = {option: coordinate(dataset, name) for option, name in wanted.items() if name}
+    taken = [values.dims[0] for values in (*used, *chosen.values())]
+    if len(set(taken)) < len(taken):
+        twice = max(taken, key=taken.count)
+        raise InputError(f"the axis {twice!r} cannot play two parts in one figure")
+    for option in (option for option in wanted if option not in chosen):
+        names = [*(demand_axes(dataset) if prefer_demands else []), *sweep_dims(dataset)]
+        free = [name for name in names if dataset[name].dims[0] not in taken]
+        if not free:
+            having = ", ".join(sweep_dims(dataset)) or "none"
+            raise InputError(f"no axis is left for {option}; the sweep's axes are: {having}")
+        chosen[option] = coordinate(dataset, max(free, key=lambda name: dataset[name].size > 1))
+        taken.append(chosen[option].dims[0])
+    return [chosen[option] for option in wanted]
+
+
+def shown_quantity(
+    dataset: xr.Dataset,
+    name: str,
+    lines: Sequence[xr.DataArray],
+    junction: str | None,
+    road: str | None,
+) -> tuple[Quantity, str]:
+    """A quantity at one junction or road, in the unit in which it is drawn, and its label."""
+    found = quantity(dataset, name, str(lines[0].name) if lines else None)
+    place, text = locate(dataset, found.values, junction, road)
+    values, complete, steady = (part.sel(place, drop=True) for part in found)
+    if name == "capacity_drop":
+        return Quantity(100 * values, complete, steady), with_unit(text, "%")
+    return Quantity(values, complete, steady), with_unit(text, values.attrs.get("units"))
+
+
+def locate(
+    dataset: xr.Dataset, values: xr.DataArray, junction: str | None, road: str | None
+) -> tuple[dict[str, str], str]:
+    """The junction or road at which to show a quantity, and the quantity's name there."""
+    text = str(values.name).replace("_", " ")
+    if "junction" in values.dims:
+        name = choose_junction(dataset, junction).name
+        if name not in values["junction"].values:
+            raise InputError(f"the junction {name!r} has no {text}")
+        return {"junction": name}, f"{text} at {name}" if dataset.sizes["junction"] > 1 else text
+    if "road" in values.dims:
+        name = choose_roads(dataset, [road] if road else [])[0]
+        return {"road": name}, f"{text} of {name}"
+    return {}, text
+
+
+def fix_others(dataset: xr.Dataset, shown: Iterable[xr.DataArray]) -> xr.Dataset:
+    """Fix at its middle value every axis that none of the shown coordinates runs along."""
+    used = {values.dims[0] for values in shown}
+    others = [dim for dim in sweep_dims(dataset) if dim not in used]
+    return dataset.isel({dim: middle(dataset[dim]) for dim in others})
+
+
+def one_case(dataset: xr.Dataset) -> xr.Dataset:
+    """The middle case of a selection, which must have a result."""
+    case = fix_others(dataset, [])
+    status = Status(int(case["status"]))
+    if status != Status.OK:
+        where = ", ".join(fixed_values(case)) or "of this store"
+        raise InputError(f"the case {where} is {status.name.lower()}; choose another with --select")
+    return case
+
+
+def middle(values: xr.DataArray) -> int:
+    """The position of the median; of the first, among words."""
+    if values.dtype.kind not in "fiu":
+        return 0
+    return int(np.argsort(values.values)[(values.size - 1) // 2])
+
+
+def spread(values: xr.DataArray, most: int) -> np.ndarray:
+    """At most this many positions, evenly spread in rising order of value, both ends included."""
+    numeric = values.dtype.kind in "fiu"
+    order = np.argsort(values.values, kind="stable") if numeric else np.arange(values.size)
+    return order[np.linspace(0, values.size - 1, min(most, values.size)).round().astype(int)]
+
+
+def thin(data: Any, values: xr.DataArray, most: int, notes: list[str]) -> Any:
+    """A dataset or array in rising order of a coordinate, with at most so many of its values."""
+    if values.size > most:
+        notes.append(f"{most} of {values.size:,} values of {values.name} shown")
+    return data.isel({values.dims[0]: spread(values, most)})
+
+
+def value_text(value: Any, units: str | None = None, digits: int = 6) -> str:
+    if isinstance(value, str):
+        return value
+    number = f"{float(f'{value:.{digits}g}'):.15g}"  # 1500 stays 1500, whatever the digits
+    return number if units in (None, "", "1") else f"{number} {units}"
+
+
+def range_text(values: xr.DataArray) -> str:
+    last = value_text(values.values.max(), values.attrs.get("units"))
+    return f"{values.name} from {value_text(values.values.min())} to {last}"
+
+
+def fixed_values(data: xr.Dataset | xr.DataArray) -> list[str]:
+    """`gamma = 1.2`, for every axis that has been fixed."""
+    return [
+        f"{name} = {value_text(values.values.item(), values.attrs.get('units'))}"
+        for name, values in data.coords.items()
+        if values.ndim == 0 and name not in ("road", "junction")
+    ]
+
+
+def axis_label(dataset: xr.Dataset, values: xr.DataArray) -> str:
+    """What a swept coordinate is called: its name, the road that it concerns, and its unit."""
+    name = str(values.name)
+    paths = [path.partition(".") for path in paths_of(dataset, name)]
+    owners = [owner for owner, _, key in paths if key == name and key not in ("priority", "rule")]
+    if 0 < len(owners) < 3 and owners != ["simulation"]:
+        name = f"{name} on {' and '.join(owners)}"
+    return with_unit(name, values.attrs.get("units"))
+
+
+def line_styles(count: int) -> list[dict[str, Any]]:
+    """A look for each of several curves, which differ in more than hue."""
+    if count <= len(PALETTE):
+        return [{"color": PALETTE[n], "linestyle": DASHES[n]} for n in range(count)]
+    return [{"color": colour} for colour in colormaps["viridis"](np.linspace(0, 0.9, count))]
