@@ -4,7 +4,7 @@ from typing import Any
 
 import click
 
-from arzsim.commands import project, stores, sweeps
+from arzsim.commands import analyze, plot, plot_paper, plot_results, project, stores, sweeps  # noqa: F401
 from arzsim.errors import InputError, RunError
 
 
@@ -32,5 +32,8 @@ main.add_command(sweeps.check)
 main.add_command(stores.show)
 main.add_command(stores.export)
 main.add_command(stores.verify)
+main.add_command(analyze.analyze)
+main.add_command(plot.plot)
+main.add_command(analyze.report)
 main.add_command(project.init)
 main.add_command(project.schema)
