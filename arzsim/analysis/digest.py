@@ -1,5 +1,7 @@
 """A few lines that tell what an analysis found, and what limits it."""
 
+from typing import SupportsFloat
+
 import dask
 import numpy as np
 import xarray as xr
@@ -22,6 +24,16 @@ def range_text(low: float, high: float, units: str, digits: int = 7) -> str:
     return " to ".join(ends) + ("" if units == "1" else f" {units}")
 
 
+def measure_text(
+    name: str, values: xr.DataArray, low: SupportsFloat, high: SupportsFloat, digits: int = 7
+) -> str:
+    """The range of a measure in its unit. A share needs fewer digits, and a drop reads in %."""
+    factor, units = (100, "%") if name == "capacity_drop" else (1, values.attrs["units"])
+    is_share = units in ("1", "%") and values.dtype.kind == "f"
+    digits = min(digits - 2, 4) if is_share else digits
+    return range_text(factor * float(low), factor * float(high), units, digits)
+
+
 def digest(result: xr.Dataset) -> list[str]:
     """The range of each variable, then how many values are missing or doubtful, and why."""
     ranges = {name: value_range(each) for name, each in result.items() if name not in _DOUBTS}
@@ -32,10 +44,8 @@ def digest(result: xr.Dataset) -> list[str]:
     ranges, counts = dask.compute(ranges, counts)
     lines = []
     for name, (low, high) in ranges.items():
-        factor, units = (100, "%") if name == "capacity_drop" else (1, result[name].attrs["units"])
-        digits = 4 if units in ("1", "%") and result[name].dtype.kind == "f" else 7
-        text = range_text(factor * float(low), factor * float(high), units, digits)
-        lines.append(f"{name:<19}{text if low <= high else 'none'}")
+        text = measure_text(str(name), result[name], low, high) if low <= high else "none"
+        lines.append(f"{name:<19}{text}")
     for name, count in counts.items():
         if count:
             lines.append(f"{int(count):,} of {result[name].size:,} results {_DOUBTS[name]}.")

@@ -20,7 +20,7 @@ _MERGE = Merge(np.inf, np.inf, 25.0, 100.0, Law(180.0, 100.0, 1.0), UNHINDERED, 
 _EXAMPLES = {
     "E1": [(0.25, 1050, 3200)],
     "E2": [(0.25, 450, 2500), (0.25, 450, 3900)],
-    "E3": [(0.25, 700, 1600), (0.25, 1050, 1600)],
+    "E3": [(0.25, 720, 1500), (0.25, 1050, 1500)],
     "H1a": [(0.75, 1050, 1800)],
     "H1b": [(0.75, 770, 1600), (0.75, 770, 2500)],
     "H2a": [(0.75, 730, 550), (0.75, 1050, 550)],
@@ -47,7 +47,7 @@ def admissible_figure(case: str) -> Figure:
     figure, (panels,) = style.new_figure(
         1, len(variants), width=style.PAGE if wide else style.COLUMN, height=3.0 if wide else 3.2
     )
-    top = max(1500, *(1.18 * merge.demand2 for merge in variants))
+    top = max(1900, *(1.18 * merge.demand2 for merge in variants))
     for axes, merge in zip(panels, variants, strict=True):
         _draw_merge(axes, merge, top)
     handles, labels = panels[0].get_legend_handles_labels()
@@ -85,15 +85,13 @@ def _draw_merge(axes: Axes, merge: Merge, top: float) -> None:
     for text, z, dashes in ("P", merge.priority, "-"), ("P*", critical, ":"):
         end = _point(z, min(_WIDTH / z, top / (1 - z)))
         axes.plot([0, end[0]], [0, end[1]], color=style.BLACK, linewidth=0.8, linestyle=dashes)
-        at_side = end[1] < 0.99 * top
-        offset = (-1, -11) if at_side and z == critical else (-1, 3) if at_side else (-12, -8)
-        _name(axes, text, end, offset, ha="right" if at_side else "center")
+        _name(axes, text, end, (3, -3) if end[1] < 0.99 * top else (-12, -8))
     # Every point of the front is the solution for some priority.
     front = np.array([pareto.fluxes(merge._replace(priority=z)) for z in _SHARES.tolist()]).T
     solution = pareto.fluxes(merge)
     served = solution == (merge.demand1, merge.demand2)
     axes.plot(*front, color=style.ORANGE, linewidth=3, solid_capstyle="round", label="Pareto front")
-    if served:
+    if np.ptp(front, axis=1).max() < 1e-6:  # a single point
         axes.plot(*solution, "o", color=style.ORANGE, markersize=8)
     hollow: dict[str, Any] = {"markerfacecolor": "white", "markeredgewidth": 0.8, "markersize": 6.5}
     step1 = _point(merge.priority, min(priority_limits(merge)))

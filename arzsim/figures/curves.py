@@ -51,7 +51,7 @@ def curves_figure(
     mark_unsteady(axes, positions, curves, ~steady)
     axes.set(xlabel=slices.axis_label(dataset, across), ylabel=title)
     if by or not steady.all():
-        style.legend(axes, title=slices.axis_label(dataset, family[0]) if by else None)
+        style.legend(axes, beside=bool(by), title=style.label(family[0]) if by else None)
     if not complete.all():
         notes.append(f"{(~complete).sum()} points with cases missing are left out")
     style.footnote(figure, notes)

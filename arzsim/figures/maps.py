@@ -20,17 +20,17 @@ from arzsim.model.names import MergeCase
 
 _MOST_CELLS = 600  # along each side; a column of a page cannot show more
 _MISSING = "#FFFFFF"
-# Paul Tol's muted colours, which hold nine apart for colour-blind readers. Regions are named too.
+# Paul Tol's light scheme, made for colour-blind readers and for cells with black labels in them.
 _CASE_COLOURS = {
     "none": style.NO_VALUE,
-    "E1": "#88CCEE",
-    "E2": "#44AA99",
-    "E3": "#DDCC77",
-    "H1a": "#CC6677",
-    "H1b": "#AA4499",
-    "H2a": "#999933",
-    "H2b": "#882255",
-    "H2c": "#332288",
+    "E1": "#77AADD",
+    "E2": "#AAAA00",
+    "E3": "#EEDD88",
+    "H1a": "#EE8866",
+    "H1b": "#FFAABB",
+    "H2a": "#BBCC33",
+    "H2b": "#99DDFF",
+    "H2c": "#44BB99",
 }
 
 
@@ -99,7 +99,7 @@ def merge_case_figure(
     for case in (MergeCase(int(number)) for number in np.unique(cases[np.isfinite(cases)])):
         text = case.name.replace("_", " ")
         keys[text] = Patch(color=colours[case])
-        _name_region(axes, centres, cases == case, text, colours[case])
+        _name_region(axes, centres, cases == case, text)
     queueing = (finished(plane, "unserved") > TOLERANCE * plane["outflow"]).values
     if min(cases.shape) > 1 and np.isfinite(cases).all() and 0 < queueing.mean() < 1:
         axes.contour(*centres, queueing, [0.5], colors="black", linewidths=0.8)
@@ -138,8 +138,9 @@ def _frame(
         axis.set_label_text(slices.axis_label(dataset, coordinate))
         if values.dtype.kind in "fiu" and values.size > 1 and _evenly_spaced(values):
             edges.append(_edges(values))
-            if values.size <= 6:
-                axis.set_ticks(values)
+            if values.size <= 16:  # each cell can be told apart, so ticks belong at their centres
+                ticks = values[:: -(-values.size // 6)]
+                axis.set_ticks(ticks, [slices.value_text(tick, digits=4) for tick in ticks])
         else:  # words, or uneven steps: cells of one size, so that none is too thin to see
             ticks = np.unique(np.linspace(0, values.size - 1, 7).round().astype(int))
             axis.set_ticks(ticks, [slices.value_text(values[tick], digits=3) for tick in ticks])
@@ -168,14 +169,11 @@ def _dot(axes: Axes, edges: list[np.ndarray], where: np.ndarray) -> Line2D:
     return Line2D([], [], ms=3, mew=0.4, **look)
 
 
-def _name_region(
-    axes: Axes, centres: list[np.ndarray], inside: np.ndarray, text: str, ground: str
-) -> None:
+def _name_region(axes: Axes, centres: list[np.ndarray], inside: np.ndarray, text: str) -> None:
     """Write a region's name at its roomiest point, if there is room."""
     rows, columns = inside.shape
     room = distance_transform_edt(np.pad(inside, 1), (1 / rows, 1 / columns))[1:-1, 1:-1]
     row, column = np.unravel_index(room.argmax(), room.shape)
     if room[row, column] > 0.04:
-        colour = "white" if sum(to_rgb(ground)) < 1.6 else "black"
         at = centres[0][column], centres[1][row]
-        axes.text(*at, text.replace(" ", "\n"), ha="center", va="center", color=colour)
+        axes.text(*at, text.replace(" ", "\n"), ha="center", va="center")

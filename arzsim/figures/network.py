@@ -14,6 +14,7 @@ from arzsim.study.core import Junction
 
 _LARGEST = 100  # inches; beyond that a sketch shrinks, and its text with it
 _LONGEST_NAME = 24
+_SIDES = (-1j, 1j, -0.7 - 0.7j, 0.7 - 0.7j, -0.7 + 0.7j, 0.7 + 0.7j)
 
 
 def network_figure(roads: Sequence[str], junctions: Sequence[Junction]) -> Figure:
@@ -34,24 +35,28 @@ def network_figure(roads: Sequence[str], junctions: Sequence[Junction]) -> Figur
         _mark_road(axes, name, arcs[name], scale)
     for name, place in places.items():
         axes.plot(place.real, place.imag, "o", color=style.BLACK, markersize=6 * scale)
-        # The name goes to the side with fewer roads near it.
-        near = points[abs(points - place) < 0.35].imag - place.imag
-        side = 1 if (near > 0.01).sum() < (near < -0.01).sum() else -1
-        axes.annotate(
-            _short(name),
-            (place.real, place.imag),
-            xytext=(0, 8 * side * scale),
-            textcoords="offset points",
-            ha="center",
-            va="bottom" if side > 0 else "top",
-            fontsize=7 * scale,
-            fontstyle="italic",
-        )
+        _name_junction(axes, name, place, points[abs(points - place) < 0.5], scale)
     return figure
 
 
 def _short(name: str) -> str:
     return name if len(name) <= _LONGEST_NAME else name[: _LONGEST_NAME - 1] + "…"
+
+
+def _name_junction(axes: Axes, name: str, place: complex, roads: np.ndarray, scale: float) -> None:
+    """Put the name below or above the junction, or else aslant, where no road runs."""
+    room = {side: abs(roads - place - 0.15 * side).min() for side in _SIDES}
+    side = next((side for side in _SIDES if room[side] > 0.12), max(_SIDES, key=room.__getitem__))
+    axes.annotate(
+        _short(name),
+        (place.real, place.imag),
+        xytext=(5 * scale * side.real, 7 * scale * side.imag),
+        textcoords="offset points",
+        ha="left" if side.real > 0 else "right" if side.real < 0 else "center",
+        va="bottom" if side.imag > 0 else "top",
+        fontsize=7 * scale,
+        fontstyle="italic",
+    )
 
 
 def _mark_road(axes: Axes, name: str, arc: Arc, scale: float) -> None:

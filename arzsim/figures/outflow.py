@@ -17,7 +17,7 @@ from arzsim.figures import slices, style
 from arzsim.study.core import Junction
 
 MOST_POINTS = 4000
-MOST_CURVES = 9
+MOST_CURVES = 12
 _PRINTED: dict[str, Any] = {"linestyle": "none", "markerfacecolor": "white", "zorder": 3}
 
 
@@ -51,9 +51,10 @@ def outflow_figure(
     for panel in panels:
         panel.set_xlabel(slices.axis_label(dataset, demand))
     panels[0].set_ylabel(f"outflow of {node.name} [veh/h]")
-    title = slices.axis_label(dataset, family[0]) if family else None
-    if family or printed is not None or unsteady(shown).any():
-        style.legend(panels[0], title=title, loc="best" if family else "lower right")
+    if family:
+        style.legend(panels[0], beside=True, title=style.label(family[0]))
+    elif printed is not None or unsteady(shown).any():
+        style.legend(panels[0], loc="lower right")
     if is_merge:
         panels[1].set_ylabel(f"flux ratio of {node.incoming[0]}" if family else "flux ratio")
         if not family:

@@ -24,7 +24,9 @@ def law_of(case: xr.Dataset, name: str) -> Law:
 def demand_supply_figure() -> Figure:
     """D(ρ, c) and S(ρ, c) of the paper's dimensionless road, up to the density of standstill."""
     law = Law(rho_max=1.0, v_ref=2.0, gamma=2.0)
-    figure, ((left, right),) = style.new_figure(1, 2, width=style.PAGE, sharex=True, sharey=True)
+    figure, ((left, right),) = style.new_figure(
+        1, 2, width=style.PAGE, height=2.7, sharex=True, sharey=True
+    )
     levels = (2.0, 1.5, 1.0, 0.5)
     for c, look in zip(levels, slices.line_styles(len(levels)), strict=True):
         densities = np.linspace(0, road.density_at(law, c), 400).tolist()
@@ -39,7 +41,7 @@ def demand_supply_figure() -> Figure:
     left.set(ylabel="demand D(ρ, c) [–]", xlabel="density ρ [–]", xlim=0, ylim=0)
     right.set(ylabel="supply S(ρ, c) [–]", xlabel="density ρ [–]")
     right.tick_params(labelleft=True)
-    left.legend(loc="upper left")
+    figure.legend(loc="outside upper center", ncols=5)
     style.footnote(figure, ["Dimensionless road with maximal density 1, reference speed 2, γ = 2"])
     return figure
 
@@ -65,7 +67,7 @@ def fundamental_figure(
                 w = road.equilibrium_speed(law, through) + road.pressure(law, through)
                 along = np.linspace(0, road.density_at(law, w), 300)
                 speeds = np.array([w - road.pressure(law, rho) for rho in along.tolist()])
-                text = "constant w through V at 0, ½ and 1 × rho_max" if n == 0 else None
+                text = "curves of constant w" if n == 0 else None
                 _draw(flow, speed, along, speeds, color=style.GREY, lw=0.6, ls="--", label=text)
         speeds = np.array([road.equilibrium_speed(law, rho) for rho in densities.tolist()])
         _draw(flow, speed, densities, speeds, color=style.BLUE, label="equilibrium V(ρ)")
@@ -73,15 +75,15 @@ def fundamental_figure(
             cells = slices.thin(fields[name], fields[name]["time"], _MOST_RECORDS, [])
             cells = slices.thin(cells, cells["x"], _MOST_CELLS, [])
             rho, v = cells["density"].values.ravel(), cells["speed"].values.ravel()
-            dots = {"ls": "none", "marker": ".", "ms": 2, "mew": 0, "rasterized": True}
+            dots = {"ls": "none", "marker": ".", "ms": 3, "mew": 0, "rasterized": True}
             _draw(flow, speed, rho, v, color=style.RED, label="recorded cells", **dots)
         flow.set_title(f"{name}, γ = {law.gamma:g}")
         speed.set(xlabel="density [veh/km]", xlim=0)
     panels[0, 0].set(ylabel="flow [veh/h]", ylim=0)
     panels[1, 0].set(ylabel="speed [km/h]", ylim=0)
     handles, labels = panels[0, 0].get_legend_handles_labels()
-    columns = 3 if len(roads) > 1 else 1
-    figure.legend(handles, labels, loc="outside upper center", ncols=columns, markerscale=4)
+    columns = 3 if len(roads) > 1 else 2
+    figure.legend(handles, labels, loc="outside upper center", ncols=columns, markerscale=3)
     style.footnote(figure, notes)
     return figure
 

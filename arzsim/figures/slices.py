@@ -12,6 +12,7 @@ from arzsim.analysis.axes import (
     demand_axes,
     demand_coordinate,
     paths_of,
+    study_of,
     sweep_dims,
 )
 from arzsim.analysis.capacity import MEASURES
@@ -144,10 +145,12 @@ def fixed_values(data: xr.Dataset | xr.DataArray) -> list[str]:
 def axis_label(dataset: xr.Dataset, values: xr.DataArray) -> str:
     """What a swept coordinate is called: its name, the road that it concerns, and its unit."""
     name = str(values.name)
-    paths = [path.partition(".") for path in paths_of(dataset, name)]
-    owners = [owner for owner, _, key in paths if key == name and key not in ("priority", "rule")]
-    if 0 < len(owners) < 3 and owners != ["simulation"]:
-        name = f"{name} on {' and '.join(owners)}"
+    paths = [path.split(".", 1) for path in paths_of(dataset, name)]
+    keys, owners = {key for _, key in paths}, [owner for owner, _ in paths]
+    if len(keys) == 1 and len(owners) < 3 and set(owners) <= set(study_of(dataset).roads):
+        (key,) = keys
+        if name.rstrip("_0123456789") in (key, f"{owners[0]}_{key}"):  # else it is the user's word
+            name = f"{key} on {' and '.join(owners)}"
     return with_unit(name, values.attrs.get("units"))
 
 

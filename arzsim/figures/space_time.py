@@ -14,7 +14,7 @@ from arzsim.study.core import Junction
 
 _MOST_ROUTES = 5
 _MOST_PIXELS = 900  # along each side of a panel
-_PANELS = (("density", "veh/km", "viridis_r"), ("speed", "km/h", "cividis"))  # jams are dark
+_PANELS = (("density", "veh/km", "magma_r"), ("speed", "km/h", "viridis"))  # jams are dark
 
 
 def routes(roads: Sequence[str], junctions: Sequence[Junction]) -> list[list[str]]:
@@ -101,7 +101,7 @@ def _mark_roads(axes: Any, chain: list[str], ends: np.ndarray) -> None:
     axes.set_facecolor(style.NO_VALUE)
     axes.spines[:].set_visible(True)
     for end in ends[1:-1]:
-        axes.axhline(end, color="white", linewidth=0.6, linestyle="--")
+        axes.axhline(end, color="black", linewidth=0.5, linestyle="--")
     roomy = np.flatnonzero(np.diff(ends) > ends[-1] / 16)
     names = axes.secondary_yaxis("right")
     names.set_ticks((ends[roomy] + ends[roomy + 1]) / 2, [chain[n] for n in roomy])

@@ -46,6 +46,7 @@ _STYLE = {
     "legend.title_fontsize": 7,
     "legend.frameon": False,
     "axes.prop_cycle": cycler(color=PALETTE),
+    "figure.constrained_layout.wspace": 0.06,
     "axes.linewidth": 0.6,
     "axes.spines.top": False,
     "axes.spines.right": False,
@@ -85,17 +86,25 @@ def label(values: xr.DataArray) -> str:
     return with_unit(str(values.name).replace("_", " "), values.attrs.get("units"))
 
 
-def legend(axes: Axes, **options: Any) -> None:
-    """A legend of what has a label; unlike Matplotlib's, it keeps names that start with `_`."""
+def legend(axes: Axes, *, beside: bool = False, **options: Any) -> None:
+    """A legend of what has a label; unlike Matplotlib's, it keeps names that start with `_`.
+
+    It is drawn in the axes, or `beside` the figure where curves leave no room.
+    """
     artists = [*axes.lines, *axes.collections, *axes.patches]
     named = [a for a in artists if not str(a.get_label()).startswith(("_child", "_nolegend_"))]
-    axes.legend(named, [str(artist.get_label()) for artist in named], **options)
+    labels = [str(artist.get_label()) for artist in named]
+    if beside:
+        axes.figure.legend(named, labels, loc="outside right upper", **options)
+    else:
+        axes.legend(named, labels, **options)
 
 
 def plain_log_ticks(axis: Axis) -> None:
     """Label a logarithmic axis with plain numbers; the default labels need mathtext."""
     low, high = sorted(axis.get_view_interval())
-    axis.set_major_locator(ticker.LogLocator(subs=(1,) if high > 300 * low else (1, 2, 5)))
+    steps = (1,) if high > 300 * low else (1, 2, 5) if high > 12 * low else (1, 1.5, 2, 3, 5, 7)
+    axis.set_major_locator(ticker.LogLocator(subs=steps))
     axis.set_major_formatter("{x:g}")
     axis.set_minor_formatter(ticker.NullFormatter())
 

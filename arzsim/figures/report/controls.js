@@ -102,7 +102,8 @@ function addPanel(id, title, lists, choose) {
   }
   const choices = html("div", { class: "choices" }, ...choosers.map((each) => each.element));
   document.getElementById("charts").append(html("div", { id, class: "panel" }, html("h3", {}, title), choices, chart, legend, sliders));
-  return { update, draw };
+  const fit = () => chart.firstChild.viewBox.baseVal.width === chart.clientWidth || draw();
+  return { update, fit };
 }
 
 const curveSeries = DATA.series.filter((series) => !series.words && varying(series).length);
@@ -142,4 +143,4 @@ if (mapSeries.length) {
   panels.push(addPanel("map", "Map", { quantity: "Quantity", x: "Across", y: "Up" }, chooseMap));
 }
 for (const panel of panels) panel.update();
-window.addEventListener("resize", () => panels.forEach((panel) => panel.draw()));
+window.addEventListener("resize", () => panels.forEach((panel) => panel.fit()));

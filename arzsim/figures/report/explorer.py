@@ -21,7 +21,7 @@ from arzsim.model.names import MergeCase
 from arzsim.study.core import Axis
 
 _MOST_NUMBERS = 500_000  # at 5.3 bytes each
-_LONGEST_AXIS = 1000
+_LONGEST_AXIS = 2048
 _MOST_PLACES = 40  # roads, and junctions
 _MEASURES = ("capacity_drop", "breakdown_demand", "capacity", "discharge")
 _VARIABLES = (

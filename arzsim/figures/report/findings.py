@@ -9,13 +9,14 @@ import xarray as xr
 
 from arzsim.analysis.axes import axes_setting, merges, paths_of, study_of, sweep_dims
 from arzsim.analysis.capacity import line_measures
-from arzsim.analysis.digest import range_text, value_range
+from arzsim.analysis.digest import measure_text, range_text, value_range
 from arzsim.analysis.priority import best_priority
 from arzsim.analysis.quantities import quantity
 from arzsim.analysis.results import TOLERANCE, finished
 from arzsim.analysis.sensitivity import FEWEST_SAMPLES, sample_axes, sensitivity
 from arzsim.figures import slices
 
+_HEADLINES = ("capacity_drop", "capacity", "breakdown_demand")
 _MOST_JUNCTIONS = 6
 _MOST_LEVELS = 10_000  # of an axis whose effect is averaged over the others
 
@@ -77,88 +78,69 @@ def _extremes(finding: Finding, values: xr.DataArray, what: str) -> None:
 
 def _capacity(finding: Finding, dataset: xr.Dataset, demand: xr.DataArray) -> None:
     lines = line_measures(dataset, demand)
-    drop = lines["capacity_drop"]
-    counts = {
-        "saturated": lines["saturated"].sum(),
-        "dropping": (drop > 0).sum(),
-        "incomplete": (~lines["complete"]).sum(),
-        "unsteady": (~lines["steady"]).sum(),
-        "early": (lines["breakdown_demand"] == demand.values.min()).sum(),
+    drop, complete = lines["capacity_drop"], lines["complete"]
+    caveats = {
+        "the junction never saturates, so there is no capacity": complete & ~lines["saturated"],
+        f"the peak is at the lowest {demand.name}, so the true one may lie below the range": (
+            lines["breakdown_demand"] == demand.values.min()
+        ),
+        "cases are missing, so no measure is given": ~complete,
+        "some cases were not steady, so the measures are doubtful": ~lines["steady"],
     }
+    ranges, dropping, largest, sums, counts = dask.compute(
+        {name: value_range(lines[name]) for name in _HEADLINES},
+        (drop > 0).sum(),
+        drop.fillna(-1).data.argmax(),
+        _sums_by_level(drop, dataset),
+        {caveat: applies.sum() for caveat, applies in caveats.items()},
+    )
+    say, rising = finding.sentences.append, f"With {slices.range_text(demand)}"
+    for name, (low, high) in ranges.items():
+        if low <= high:
+            finding.numbers[name.replace("_", " ")] = measure_text(name, lines[name], low, high, 5)
+    most = f"{100 * float(ranges['capacity_drop'][1]):.3g} %"
+    if finding.numbers and not dropping:
+        say(f"{rising}, the junction saturates, but its outflow never falls: there is no drop.")
+    elif dropping and drop.size == 1:
+        say(
+            f"{rising}, the outflow peaks at {finding.numbers['capacity']} when {demand.name} is "
+            f"{finding.numbers['breakdown demand']}, and then falls by {most}."
+        )
+    elif dropping:
+        say(
+            f"{rising}, the outflow falls after its peak in {int(dropping):,} of {drop.size:,} "
+            f"combinations of the other axes. The largest drop is {most}, at "
+            f"{_where(drop, largest)}."
+        )
+        _effects(finding, sums)
+    for caveat, count in counts.items():
+        if count:
+            some = f"In {int(count):,} of {drop.size:,} combinations"
+            say(f"{some if count < drop.size else rising}, {caveat}.")
+
+
+def _sums_by_level(drop: xr.DataArray, dataset: xr.Dataset) -> dict[str, list[xr.DataArray]]:
+    """For each axis of the grid, the sum and the number of the drops at each of its values."""
     samples = [axis.name for axis in sample_axes(dataset)]
-    totals = {
-        dim: [
-            part.sum([other for other in drop.dims if other != dim]) for part in (drop, drop >= 0)
-        ]
+    return {
+        dim: [part.sum([key for key in drop.dims if key != dim]) for part in (drop, drop >= 0)]
         for dim in sweep_dims(drop)
         if dim not in samples and 1 < drop.sizes[dim] <= _MOST_LEVELS
     }
-    ranges = {
-        name: value_range(lines[name]) for name in ("capacity_drop", "capacity", "breakdown_demand")
-    }
-    counts, ranges, totals, largest = dask.compute(
-        counts, ranges, totals, drop.fillna(-1).data.argmax()
-    )
-    count = {name: int(value) for name, value in counts.items()}
-    say, name = finding.sentences.append, demand.name
-    rising = f"With {slices.range_text(demand)}"
-    if not count["saturated"]:
-        if count["incomplete"] < drop.size:
-            say(f"{rising}, the junction never saturates: it has no capacity drop in this range.")
-    else:
-        for key, (low, high) in ranges.items():
-            scale, units, digits = (
-                (100, "%", 3) if key == "capacity_drop" else (1, lines[key].attrs["units"], 5)
-            )
-            text = range_text(scale * float(low), scale * float(high), units, digits)
-            finding.numbers[key.replace("_", " ")] = text
-        most = f"{100 * float(ranges['capacity_drop'][1]):.3g} %"
-        if not count["dropping"]:
-            say(f"{rising}, the junction saturates, but its outflow never falls: there is no drop.")
-        elif drop.size == 1:
-            say(
-                f"{rising}, the outflow peaks at {finding.numbers['capacity']} when {name} is "
-                f"{finding.numbers['breakdown demand']}, and then falls by {most}."
-            )
-        else:
-            say(
-                f"{rising}, the outflow falls after its peak in {count['dropping']:,} of "
-                f"{drop.size:,} combinations of the other axes. The largest drop is {most}, at "
-                f"{_where(drop, largest)}."
-            )
-            _effects(finding, totals)
-    for number, remark in (
-        (
-            drop.size - count["saturated"] - count["incomplete"] if count["saturated"] else 0,
-            "the junction never saturates, so it has no capacity there",
-        ),
-        (
-            count["early"],
-            f"the peak is at the lowest {name}, so the true one may lie below the range",
-        ),
-        (count["incomplete"], "cases are missing, so no measure is given"),
-        (count["unsteady"], "some cases were not steady, so the measures are doubtful"),
-    ):
-        if number:
-            where = (
-                f"In {number:,} of {drop.size:,} combinations"
-                if drop.size > 1
-                else f"Along {name},"
-            )
-            say(f"{where} {remark}.")
 
 
-def _effects(finding: Finding, totals: dict[str, list[xr.DataArray]]) -> None:
+def _effects(finding: Finding, sums: dict[str, list[xr.DataArray]]) -> None:
     """By how much the mean drop changes along each axis."""
     effects = {}
-    for dim, (total, count) in totals.items():
-        means = total.values[count.values > 0] / count.values[count.values > 0]
-        effects[dim] = 100 * np.ptp(means)
+    for dim, (total, count) in sums.items():
+        known = count.values > 0
+        effects[dim] = 100 * np.ptp(total.values[known] / count.values[known])
     if len(effects) > 1:
         ranked = sorted(effects, key=lambda dim: -effects[dim])
-        listed = ", ".join(f"by {effects[dim]:.3g} along {dim}" for dim in ranked)
+        listed = ", ".join(f"by {effects[dim]:.1f} along {dim}" for dim in ranked)
         finding.sentences.append(
-            f"It depends most on {ranked[0]}. In percentage points, its mean changes {listed}."
+            f"The drop depends most on {ranked[0]}. "
+            f"In percentage points, its mean changes {listed}."
         )
 
 
