@@ -1,7 +1,7 @@
 """Clock times and timestamps, as hours since the first of them."""
 
 import re
-from datetime import date, datetime
+from datetime import date, datetime, time
 from functools import lru_cache
 from itertools import pairwise
 from typing import Any, NamedTuple
@@ -28,6 +28,7 @@ _CLOCKS = [
     re.compile(rf"(?P<date>\d{{8}})[t ]?(?P<hour>\d\d)(?P<minute>\d\d){_SECONDS}?{_ZONE}?"),
     re.compile(rf"(?P<date>.{{6,}}?)[\s,]+(?P<hour>\d\d?)\.(?P<minute>\d\d)(?:\.{_SECONDS})?"),
 ]
+_INTERVAL = re.compile(r"(\d\d?:\d\d) ?[-–] ?\d\d?:\d\d")  # it counts as its start
 _NUMERIC_DATE = re.compile(r"(?:[a-z]{2,9}\.?,? )?(\d{1,4})([-/.]) ?(\d\d?)\2 ?(\d{1,4})\.?")
 # Daylight saving can start within a file, so the names of zones matter.
 _ZONE_HOURS = {
@@ -41,7 +42,7 @@ _FORMS = "Write it like 07:30, 7:30 AM or 2026-04-03 07:30."
 class _Stamp(NamedTuple):
     days: tuple[int | None, int | None] | None  # read day first and month first; None if undated
     clock: int  # since midnight, less the zone's offset
-    zoned: bool
+    zone: int | None  # minutes ahead of UTC
 
 
 def is_clock(value: Any) -> bool:
@@ -62,19 +63,29 @@ def elapsed_hours(cells: Cells) -> list[float] | None:
         return None
     first = stamps[0]
     for index, stamp in enumerate(stamps):
-        if (stamp.days is None, stamp.zoned) != (first.days is None, first.zoned):
+        if (stamp.days is None, stamp.zone is None) != (first.days is None, first.zone is None):
             fix = "Give every time a date or none, and a time zone or none."
-            cells.entry_at(index).complain(f"is not written like the first time. {fix}")
-            return None
+        elif (stamp.zone or 0) - (first.zone or 0) not in (0, 60, -60):  # daylight saving
+            fix = "Give all in one time zone, and of an interval only its start."
+        else:
+            continue
+        cells.entry_at(index).complain(f"is not written like the first time. {fix}")
+        return None
     moments = _past_midnight(stamps) if first.days is None else _dated(stamps, cells)
     return None if moments is None else [(moment - moments[0]) / _HOUR for moment in moments]
 
 
 def _past_midnight(stamps: list[_Stamp]) -> list[int]:
-    """A clock that falls back by more than half a day has passed midnight."""
+    """A clock that falls back by half a day or more has passed midnight.
+
+    If it then leaps ahead by more than half a day, it is a row from before midnight, out of order.
+    """
     moments, day = [stamps[0].clock], 0
     for before, after in pairwise(stamps):
-        day += before.clock - after.clock > _DAY // 2
+        if before.clock - after.clock >= _DAY // 2:
+            day += 1
+        elif day and after.clock - before.clock > _DAY // 2:
+            day -= 1
         moments.append(day * _DAY + after.clock)
     return moments
 
@@ -111,7 +122,11 @@ def _dated(stamps: list[_Stamp], cells: Cells) -> list[int] | None:
 
 
 def _text(value: Any) -> str:
-    return " ".join(str(value)[:100].lower().split()) if not isinstance(value, list | dict) else ""
+    text = (
+        " ".join(str(value)[:100].lower().split()) if isinstance(value, str | date | time) else ""
+    )
+    interval = _INTERVAL.fullmatch(text)
+    return interval[1] if interval else text
 
 
 def _match(text: str) -> re.Match[str] | None:
@@ -120,11 +135,11 @@ def _match(text: str) -> re.Match[str] | None:
 
 def _stamp(value: Any) -> _Stamp:
     text = _text(value)
-    if not text:
+    if isinstance(value, str) and not text:
         raise Mistake("is empty. Give the row its time, or remove the row.")
     match = _match(text)
     if not match:
-        return _Stamp(_days(text), 0, False)
+        return _Stamp(_days(text), 0, None)
     parts = match.groupdict()
     hour, minute = int(parts["hour"]), int(parts["minute"] or 0)
     second = float((parts.get("second") or "0").replace(",", "."))
@@ -133,19 +148,19 @@ def _stamp(value: Any) -> _Stamp:
         raise Mistake(f"is not a time of day. {_FORMS}")
     if half:
         hour = hour % 12 + 12 * (half == "p")
-    minute -= _zone_minutes(parts.get("zone"), parts.get("offset"))
-    clock = round(((hour * 60 + minute) * 60 + second) * 1e6)
-    return _Stamp(_days(day) if day else None, clock, bool(parts.get("zone")))
+    zone = _zone_minutes(parts["zone"], parts["offset"]) if parts.get("zone") else None
+    clock = round(((hour * 60 + minute - (zone or 0)) * 60 + second) * 1e6)
+    return _Stamp(_days(day) if day else None, clock, zone)
 
 
-def _zone_minutes(zone: str | None, offset: str | None) -> int:
+def _zone_minutes(zone: str, offset: str | None) -> int:
     if offset:
         digits = offset[1:].replace(":", "")
         hours, minutes = (digits, "0") if len(digits) <= 2 else (digits[:-2], digits[-2:])
         return (int(hours) * 60 + int(minutes)) * (-1 if offset[0] == "-" else 1)
-    if zone and zone not in _ZONE_HOURS:
+    if zone not in _ZONE_HOURS:
         raise Mistake("has an unknown time zone. Give its offset, as in +02:00.")
-    return 60 * _ZONE_HOURS[zone] if zone else 0
+    return 60 * _ZONE_HOURS[zone]
 
 
 @lru_cache(maxsize=1024)

@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from arzsim.study.entry import Entry
-from arzsim.study.keys import Quantity, Sweepable, Word
+from arzsim.study.keys import LARGEST_TYPED, Quantity, Sweepable, Word
 from arzsim.study.numbers import Notation, typed
 from arzsim.study.problems import Mistake
 from arzsim.study.units import Unit, scaled
@@ -54,13 +54,13 @@ class Column:
     unit: Unit | None = None  # None for words
     in_other_units: dict[int, str] = field(default_factory=dict)  # as typed, by position
 
-    def spelled(self, with_unit: bool) -> list[Any]:
-        """JSON values that read back to the same column."""
+    def spelled(self, key: Sweepable | None = None) -> list[Any]:
+        """JSON values that read back the same: for this key, or else below a header with `unit`."""
         cells = self.coordinate.tolist()
-        if self.unit is None:
-            return cells
-        if with_unit:
-            cells = [f"{typed(number)} {self.unit.symbol}" for number in cells]
+        dimension = key.dimension if isinstance(key, Quantity) else None
+        if self.unit and dimension and (dimension.needs_unit or self.unit != dimension.unit):
+            symbol = self.unit.symbol
+            cells = [f"{typed(number)} {symbol}" for number in cells]
         for index, text in self.in_other_units.items():
             cells[index] = text
         return cells
@@ -83,7 +83,7 @@ def _all_at_once(cells: Cells, quantities: list[Quantity]) -> Column | None:
     if dimension.needs_unit and cells.unit is None:
         return None
     numbers = cells.notation.plain(cells.values)
-    if numbers is None or not (np.abs(numbers) <= 1e30).all():
+    if numbers is None or not (np.abs(numbers) <= LARGEST_TYPED).all():
         return None
     unit = cells.unit or dimension.unit
     values = numbers
@@ -104,14 +104,16 @@ def _one_by_one(cells: Cells, quantities: list[Quantity]) -> Column | None:
     rows = cells.each(read)
     if rows is None:
         return None
-    base = quantities[0].dimension.unit
-    # A bare 0 is the same in every unit, so it leaves the choice to the next value.
-    first = cells.unit or next((unit or base for number, unit, _ in rows if unit or number), base)
+    dimension = quantities[0].dimension
+    base = dimension.unit
+    # Of a length or a time only 0 can be bare, and it leaves the choice to the next value.
+    units = (unit or base for _, unit, _ in rows if unit or not dimension.needs_unit)
+    first = cells.unit or next(units, base)
     coordinate, in_other_units = [], {}
     for index, (number, unit, _) in enumerate(rows):
         unit = unit or base
         if number and unit != first:
-            in_other_units[index] = f"{typed(number)} {unit.symbol}"
+            in_other_units[index] = f"{typed(number)} {unit.symbol}".removesuffix(" 1")
             number = scaled(number, unit.factor / first.factor)
         coordinate.append(number)
     return Column(np.array([row[2] for row in rows]), np.array(coordinate), first, in_other_units)

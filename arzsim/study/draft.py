@@ -1,5 +1,6 @@
 """Joins what a study gives with what it sweeps, and checks that the two make a whole."""
 
+import math
 from collections.abc import Iterator
 from dataclasses import dataclass, field
 from typing import Any
@@ -8,7 +9,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from arzsim.study import keys, limits
-from arzsim.study.axes import AxisDraft, read_axis
+from arzsim.study.axes import read_axis
+from arzsim.study.axis_draft import AxisDraft
 from arzsim.study.core import Junction
 from arzsim.study.entry import Entry
 from arzsim.study.keys import Keys, Quantity
@@ -67,8 +69,13 @@ def _read_sweep(draft: Draft, sweep: Entry) -> None:
         raise sweep.source.problems.error()
     paths = Paths(draft.network)
     for name, entry in entries.items():
-        axis = read_axis(name, entry, paths)
-        draft.axes.append(axis)
+        draft.axes.append(read_axis(name, entry, paths))
+        if sum(axis.size for axis in draft.axes if axis.columns) > limits.POSITIONS:
+            break  # rather than read more tables
+    is_allowed = _size_is_allowed(sweep, [axis.size for axis in draft.axes])
+    for axis in draft.axes:
+        if axis.fill and is_allowed:
+            axis.fill()
         for path, named_at in axis.named_at.items():
             column = axis.columns.get(path)
             owner, _, rest = path.partition(".")
@@ -83,9 +90,18 @@ def _read_sweep(draft: Draft, sweep: Entry) -> None:
             draft.given.values.pop(path, None)
             if column:
                 draft.swept[path] = column.values
-        if sum(map(len, draft.axes)) > limits.POSITIONS:
-            entry.complain_of_key(f"the axes pass the limit of {limits.POSITIONS:,} values in all.")
-            raise sweep.source.problems.error()
+
+
+def _size_is_allowed(sweep: Entry, sizes: list[int]) -> bool:
+    if math.prod(sizes) > limits.CASES:
+        shape = " × ".join(f"{size:,}" for size in sizes)
+        fault = f"{shape} makes {math.prod(sizes):.3g} cases; the limit is {limits.CASES:,}."
+    elif sum(sizes) > limits.POSITIONS:
+        fault = f"the axes have {sum(sizes):,} values in all; the limit is {limits.POSITIONS:,}."
+    else:
+        return True
+    sweep.complain_of_key(f"{fault} Use fewer values, or a sample.")
+    return False
 
 
 def _check_names(draft: Draft) -> None:
@@ -189,6 +205,13 @@ def _complete_split(draft: Draft, junction: Junction) -> None:
     """Of two shares, the one that is swept or given alone decides the other."""
     paths = [f"{junction.name}.split.{road}" for road in junction.outgoing]
     leading = [path for path in paths if path in draft.swept_by]
+    if len(paths) == len(leading) == 2:
+        one, other_axis = (draft.swept_by[path] for path in paths)
+        if one is not other_axis:
+            draft.swept_at[paths[1]].complain(
+                f"axis {shown(one.name)} sets this split too, since one share decides the other. "
+                "Keep it on one axis only."
+            )
     leading = leading or [path for path in paths if draft.entry(path)]
     if len(paths) == 2 and len(leading) == 1:
         path, other = paths if leading[0] == paths[0] else paths[::-1]

@@ -7,7 +7,8 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any, TypeVar
 
-from arzsim.study.keys import TEMPLATE, Keys, Quantity
+from arzsim.study import limits
+from arzsim.study.keys import JUNCTION, ROAD, SIMULATION, STUDY, TEMPLATE, Keys, Quantity
 from arzsim.study.numbers import Notation
 from arzsim.study.problems import Mistake, Place, Problems, closest, shown, suggestion
 from arzsim.study.yaml_file import PlacedDict, PlacedList
@@ -15,6 +16,12 @@ from arzsim.study.yaml_file import PlacedDict, PlacedList
 T = TypeVar("T")
 
 _NULLS = ("null", "Null", "NULL", "~")
+_HOMES = {
+    "in a road": ROAD,
+    "in a junction": JUNCTION,
+    "under `simulation`": SIMULATION,
+    "at the top": STUDY.keys() - {"name", "description"},
+}
 # What people call a key, where that is too far from its name for a spelling match.
 _SYNONYMS = {
     "from": ("incoming", "start"),
@@ -71,7 +78,10 @@ class Entry:
 
     def named(self) -> dict[str, "Entry"]:
         """The entries of a mapping, but for those that are null."""
-        if isinstance(self.value, str) and not self.value:
+        return {name: entry for name, entry in self._all().items() if not is_null(entry.value)}
+
+    def _all(self) -> dict[str, "Entry"]:
+        if self.is_blank():
             return {}
         if not isinstance(self.value, Mapping):
             self.complain("must be a mapping: `key: value` lines, or {key: value, ...}.")
@@ -82,35 +92,34 @@ class Entry:
             name = Entry(key, self.key, entry.place, self.source).attempt(as_text)
             if name in entries:
                 entry.complain("is given twice. Remove or rename one.")
-            elif name is not None and not is_null(entry.value):
+            elif name is not None:
                 entries[name] = entry
         return entries
 
-    def fields(self, keys: Keys, sweepable: bool = False) -> dict[str, "Entry"]:
-        """The entries under known keys. Required ones may be missing only if `sweepable`.
+    def fields(self, keys: Keys) -> dict[str, "Entry"]:
+        """The entries under known keys. A required quantity may be missing: an axis can give it.
 
         A misspelt key is reported and then read as the one it resembles, so that one slip makes
         one complaint.
         """
-        entries = self.named()
+        entries = self._all()
         templates = self.value.templates if isinstance(self.value, PlacedDict) else ()
         found = {name: entry for name, entry in entries.items() if name in keys}
         for name, entry in entries.items():
             if name in keys or (not self.key and (name in templates or re.match(TEMPLATE, name))):
                 continue
-            synonym = next((key for key in _SYNONYMS.get(name, ()) if key in keys), None)
-            meant = synonym or closest(name, keys)
-            if entry.value == "" if isinstance(entry.value, str) and ":" in name else False:
-                entry.complain("is not a known key. Put a space after the colon.")
-                continue
-            entry.complain(f"is not a known key. {suggestion(meant or name, keys)}")
+            meant, fix = _meant(name, keys)
+            entry.complain(f"is not a known key. {fix}")
             if meant:
                 found.setdefault(meant, entry)
-        if not sweepable and isinstance(self.value, Mapping):
-            for name, key in keys.items():
-                if key.required and name not in found:
-                    self.complain_of_key(f"`{name}` is missing. Add it: {key.meaning}.")
+        found = {name: entry for name, entry in found.items() if not is_null(entry.value)}
+        for name, key in keys.items() if self.is_blank() or isinstance(self.value, Mapping) else ():
+            if key.required and name not in found and not isinstance(key, Quantity):
+                self.complain_of_key(f"`{name}` is missing. Add it: {key.meaning}.")
         return found
+
+    def is_blank(self) -> bool:
+        return isinstance(self.value, str) and not self.value
 
     def cells(self) -> list[Any] | None:
         """The plain values of a list, without an entry for each."""
@@ -119,6 +128,8 @@ class Entry:
             self.complain("must be a list, such as [a, b].")
         elif not value:
             self.complain("is empty. Give at least one value.")
+        elif len(value[: limits.POSITIONS + 1]) > limits.POSITIONS:
+            self.complain(f"passes the limit of {limits.POSITIONS:,} values.")
         else:
             return value if isinstance(value, list) else list(value)
         return None
@@ -138,6 +149,17 @@ class Entry:
 
     def number(self, quantity: Quantity) -> float | None:
         return self.attempt(quantity.read, self.source.notation)
+
+
+def _meant(name: str, keys: Keys) -> tuple[str | None, str]:
+    """The key that an unknown one stands for, and what to tell its author."""
+    if re.search(r"[:=]", name):
+        return None, "Write a key, a colon, a space and then the value."
+    for section, table in _HOMES.items():
+        if name in table:
+            return None, f"It belongs {section}; check the indentation. {suggestion('', keys)}"
+    meant = next((key for key in _SYNONYMS.get(name, ()) if key in keys), closest(name, keys))
+    return meant, suggestion(meant or name, keys)
 
 
 def is_null(value: Any) -> bool:

@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 
 from arzsim.model.names import MERGE_RULES, MODELS
 from arzsim.study import limits
-from arzsim.study.numbers import Notation, typed
+from arzsim.study.numbers import Ambiguous, Notation, typed
 from arzsim.study.problems import Mistake, folded, shown, suggestion
 from arzsim.study.units import (
     DENSITY,
@@ -26,6 +26,8 @@ from arzsim.study.units import (
     parse_unit,
     scaled,
 )
+
+LARGEST_TYPED = 1e30  # in any unit; it converts without overflow
 
 
 @dataclass(frozen=True)
@@ -55,11 +57,13 @@ class Quantity(Key):
         """The number as typed and its unit, which is `bare` if it names none."""
         try:
             number, symbol = notation.split(value, small=self.dimension is RATIO)
+        except Ambiguous:
+            raise
         except Mistake as mistake:
-            if "ambiguous" in str(mistake):
-                raise
             raise Mistake(f"{mistake} Give a value such as {self.example}.") from None
-        if abs(number) > 1e30:  # so that no conversion overflows
+        if symbol and symbol[0] in "0123456789-+:;," and not symbol.startswith("1/"):
+            raise Mistake(f"is not one number. Give a value such as {self.example}.")
+        if abs(number) > LARGEST_TYPED:
             raise Mistake(f"is too large. Give a value such as {self.example}.")
         unit = self.unit(symbol) if symbol else bare
         if unit is None and number and self.dimension.needs_unit:
@@ -90,7 +94,8 @@ class Quantity(Key):
             fix = f"Give a value such as {self.example}."
             if 1 < value <= 100:
                 fix = f"Did you mean {value / 100:g}, or {value:g} %?"
-            raise Mistake(f"must be {'above' if self.positive else 'from'} 0 up to 1. {fix}")
+            bounds = "above 0 and at most 1" if self.positive else "between 0 and 1"
+            raise Mistake(f"must be {bounds}. {fix}")
         if value > self.maximum:
             raise Mistake(f"is too large. Give a value such as {self.example}.")
         bound = "be above 0" if self.positive else "not be negative"
@@ -107,7 +112,8 @@ class Word(Key):
     def read(self, value: Any) -> str:
         word = re.sub(r"[ -]", "_", folded(shown(value)))
         if word not in self.choices:
-            raise Mistake(f"is not a {self.meaning}. {suggestion(word, self.choices)}")
+            fault = f"is not a {self.meaning}" if word else "is empty"
+            raise Mistake(f"{fault}. {suggestion(word, self.choices)}")
         return word
 
 
@@ -117,11 +123,7 @@ class Whole(Key):
     maximum: int
 
     def read(self, value: Any) -> int:
-        text = shown(value).strip()
-        if re.fullmatch(r"[0-9]+", text):  # exact, however long
-            number, rest = float(text), ""
-        else:
-            number, rest = Notation(thousands=",").split(value)
+        number, rest = Notation(thousands=",").split(value)
         if rest or not number.is_integer() or number < self.minimum:
             raise Mistake(f"must be a whole number, {self.minimum} or more.")
         if number > self.maximum:

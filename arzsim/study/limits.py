@@ -22,6 +22,6 @@ CELLS = 10_000_000
 STEPS = 1_000_000_000
 CELL_UPDATES = 10**13
 RECORDS = 1_000_000
-RECORDED_BYTES = 2 * 2**30  # a worker holds these in memory
+RECORDED_BYTES = 2 * 10**9  # a worker holds these in memory
 
-TOTAL_RECORDED_BYTES = 4 * 2**40
+TOTAL_RECORDED_BYTES = 4 * 10**12

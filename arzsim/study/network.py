@@ -38,8 +38,6 @@ def read_network(sections: Mapping[str, Entry]) -> Network:
         if name in network.roads:
             entry.complain_of_key("a road has this name too. Rename one of them.")
         fields = network.junction_fields[name] = entry.fields(keys.JUNCTION)
-        if isinstance(entry.value, str) and not entry.value:
-            entry.complain("is empty. Give its `incoming` and `outgoing` roads.")
         incoming = _connect(network, name, fields.get("incoming"), network.ends_at, "ends")
         outgoing = _connect(network, name, fields.get("outgoing"), network.starts_at, "starts")
         if len(incoming) > 2 or (len(incoming) == 2 and len(outgoing) > 1):
@@ -77,7 +75,12 @@ def _connect(
             return ()
         if road not in network.roads:
             if network.roads:
-                item.complain(f"is not a road. {suggestion(road, network.roads)}")
+                fix = suggestion(road, network.roads)
+                if item is entry and "," in road:
+                    fix = f"Put a list in brackets: [{shown(road)}]."
+                item.complain(f"is not a road. {fix}")
+            if item is entry:
+                return ()
         elif junction_of.get(road) == junction:
             item.complain("is listed twice. Name each road once.")
         elif road in junction_of:

@@ -28,6 +28,10 @@ _GROUPED = {
 _OTHER = {".": ",", ",": "."}
 
 
+class Ambiguous(Mistake):
+    """A number that can be read in two ways."""
+
+
 def _shows_mark(lines: str, mark: str) -> bool:
     """Whether some line is a number that can only be read with this decimal mark."""
     if mark not in lines and _OTHER[mark] not in lines:
@@ -113,7 +117,7 @@ class Notation:
                 return decimal
             if mark == self.thousands:
                 return whole
-            raise Mistake(
+            raise Ambiguous(
                 f"is ambiguous: it could be {whole} or {float(decimal):g}, and the rest of the "
                 f"file does not tell. Write {whole}, or {digits}0 for the decimal."
             )

@@ -79,7 +79,7 @@ class Paths:
             ]
             if alike:
                 return f"Did you mean {' or '.join(map(shown, alike[:4]))}?"
-            return "A path is a road, a junction or `simulation`, then a dot and a key."
+            return "Write a road, a junction or `simulation`, a dot and a key; or remove it."
         meant = owner if owner in self.owners else closest(owner, self.owners)
         if meant is None:
             return f"There is no road or junction {shown(owner)}. {suggestion(owner, self.owners)}"

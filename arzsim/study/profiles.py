@@ -4,7 +4,7 @@ import re
 from collections.abc import Mapping
 from dataclasses import replace
 from datetime import timedelta
-from typing import Literal
+from typing import Any, Literal
 
 import numpy as np
 
@@ -13,6 +13,7 @@ from arzsim.study.columns import Cells, read_column
 from arzsim.study.core import Profile
 from arzsim.study.entry import Entry, as_text
 from arzsim.study.keys import Quantity
+from arzsim.study.numbers import starts_like_number
 from arzsim.study.problems import Mistake, folded, listed, shown, suggestion
 from arzsim.study.tables import Table, read_table, split_header
 from arzsim.study.units import Unit, parse_unit
@@ -60,8 +61,13 @@ def _inline(fields: Mapping[str, Entry]) -> tuple[Cells | None, Cells | None]:
     return times, values
 
 
+def _are_clock_times(values: list[Any]) -> bool:
+    """By the first few, so that a slip in one is reported as just that."""
+    return 2 * sum(map(clock.is_clock, values[:5])) >= len(values[:5])
+
+
 def _hours(cells: Cells) -> list[float] | None:
-    if clock.is_clock(cells.values[0]):
+    if _are_clock_times(cells.values):
         hours = clock.elapsed_hours(cells)
     else:
         column = read_column(cells, [keys.PROFILE_TIME])
@@ -70,13 +76,12 @@ def _hours(cells: Cells) -> list[float] | None:
         return None
     out_of_order = np.flatnonzero(np.diff(hours) <= 0)
     for index in out_of_order[:10].tolist():
+        fix = "Remove one; for a jump, use interpolate: step."
+        if hours[index] != hours[index + 1]:
+            fix = "Sort them, or add dates." if _are_clock_times(cells.values) else "Sort them."
+        before = shown(cells.values[index])
         cells.entry_at(index + 1).complain(
-            f"is out of order: times must rise, and the one before is {shown(cells.values[index])}."
-            + (
-                " Remove one; for a jump, use interpolate: step."
-                if hours[index] == hours[index + 1]
-                else " Sort them."
-            )
+            f"is out of order: times must rise, and the one before is {before}. {fix}"
         )
     return None if out_of_order.size else hours
 
@@ -126,10 +131,12 @@ def _choose(wanted: str | None, headers: list[str], table: Table) -> int:
     if wanted is None:
         if len(headers) > 1:
             raise Mistake(f"has several columns. Add `column:` with one of {listed(names)}.")
-        if table.notation.plain(headers) is not None and table.headers[0].value[:1].isdigit():
+        if all(starts_like_number(header.value) for header in table.headers):
             raise Mistake(f"{place} holds numbers. Add a header, such as time [min],flow.")
         return 0
     found = _columns_named(wanted, headers)
+    if not found and _columns_named(wanted, [table.headers[0].value]):
+        raise Mistake(f"is the first column of {place}, which must be time. Move the times there.")
     if not found:
         raise Mistake(f"is not a column of {place}. {suggestion(wanted, names)}")
     if len(found) > 1:
@@ -156,7 +163,7 @@ def _time_cells(table: Table) -> tuple[Cells | None, int]:
     if len(table.columns) > 2 and clock.is_date(first[0]) and clock.is_clock(table.columns[1][0]):
         stamps = [f"{day} {time}" for day, time in zip(first, table.columns[1], strict=True)]
         return replace(table, columns=[stamps]).cells(0), 2
-    if clock.is_clock(first[0]):
+    if _are_clock_times(first):
         symbol = folded(split_header(header.value)[1])
         unit = parse_unit(symbol)
         if first[0].count(":") == 1 and symbol in ("mm:ss", "m:ss", "min:s", "min:sec"):

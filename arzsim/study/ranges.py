@@ -4,6 +4,7 @@ import math
 from collections.abc import Mapping
 from decimal import Context, Decimal
 from fractions import Fraction
+from typing import NamedTuple
 
 from arzsim.study import keys, limits
 from arzsim.study.columns import Cells, read_column
@@ -14,10 +15,24 @@ from arzsim.study.problems import Mistake
 from arzsim.study.units import Unit, exact
 
 
+class Spacing(NamedTuple):
+    start: Fraction
+    stop: Fraction
+    num: int
+    log: bool
+    unit: Unit
+
+    def cells(self, axis: Entry) -> Cells:
+        values = [float(self.start)]
+        if self.num > 1:
+            values = (_geometric if self.log else _linear)(self.start, self.stop, self.num)
+        return Cells(values, lambda at: axis.item(at, values[at]), Notation(), self.unit)
+
+
 def read_range(
     axis: Entry, fields: Mapping[str, Entry], quantities: list[Quantity]
-) -> Cells | None:
-    if "start" not in fields or "stop" not in fields:
+) -> Spacing | None:
+    if not quantities or "start" not in fields or "stop" not in fields:
         return None
     given = [fields["start"], fields["stop"]]
     ends = read_column(
@@ -37,15 +52,16 @@ def read_range(
         num = fields["step"].attempt(_count, start, stop, quantities[0], ends.unit, axis)
     if num is None:
         return None
-    if (num == 1) != (start == stop):
-        fix = "Move `stop`, or give `values`." if num > 1 else "Give a `num` of 2 or more."
-        axis.complain(f"{num} evenly spaced values cannot run from `start` to `stop`. {fix}")
+    if num > 1 and start == stop:
+        axis.complain("would repeat one value, since `start` and `stop` are equal. Move one.")
+        return None
+    if num == 1 and start != stop:
+        axis.complain("one value cannot be both `start` and `stop`. Give a `num` of 2 or more.")
         return None
     if log and not (start and stop):
         fields["log"].complain("a logarithmic range cannot reach 0. Start above it.")
         return None
-    values = (_geometric if log else _linear)(start, stop, num) if num > 1 else [float(start)]
-    return Cells(values, lambda at: axis.item(at, values[at]), Notation(), ends.unit)
+    return Spacing(start, stop, num, bool(log), ends.unit)
 
 
 def _count(

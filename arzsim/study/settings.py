@@ -45,7 +45,7 @@ def read_settings(network: Network, simulation: Entry | None) -> Given:
 
 
 def _read_road(given: Given, road: str, entry: Entry, network: Network) -> None:
-    for name, item in entry.fields(keys.ROAD, sweepable=True).items():
+    for name, item in entry.fields(keys.ROAD).items():
         path, key = f"{road}.{name}", keys.ROAD[name]
         assert isinstance(key, Quantity)
         if not key.profile or not isinstance(item.value, Mapping):
@@ -76,7 +76,7 @@ def _read_alinea(given: Given, path: str, metering: Entry, network: Network) -> 
         return
     path += ".alinea"
     given.entries[path] = entry
-    fields = entry.fields(keys.ALINEA, sweepable=True)
+    fields = entry.fields(keys.ALINEA)
     given.take_all(path, fields, keys.ALINEA)
     if item := fields.get("road"):
         given.entries[f"{path}.road"] = item
@@ -123,7 +123,7 @@ def _read_split(given: Given, junction: Junction, entry: Entry) -> None:
 
 
 def _read_simulation(given: Given, entry: Entry) -> None:
-    fields = entry.fields(keys.SIMULATION, sweepable=True)
+    fields = entry.fields(keys.SIMULATION)
     given.take_all("simulation", fields, keys.SIMULATION)
     if record := fields.get("record"):
         given.entries["simulation.record"] = record
@@ -131,7 +131,7 @@ def _read_simulation(given: Given, entry: Entry) -> None:
             record.complain("write {every: 30 s}, or {every: 30 s, fields: true} for every cell.")
             given.entries["simulation.record.every"] = record
             return
-        fields = record.fields(keys.RECORD, sweepable=True)
+        fields = record.fields(keys.RECORD)
         given.take_all("simulation.record", fields, keys.RECORD)
         given.record_fields = "fields" in fields and bool(
             fields["fields"].attempt(keys.FIELDS.read)

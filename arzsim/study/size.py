@@ -62,13 +62,7 @@ def _work(roads: Sequence[str], values: Values) -> Work:
 
 def check_size(draft: Draft) -> tuple[tuple[float, ...], dict[str, NDArray[np.float64]]]:
     """The times and cell centres that are recorded. Complains of what passes a limit."""
-    cases = math.prod(map(len, draft.axes))
-    if cases > limits.CASES:
-        shape = " × ".join(f"{len(axis):,}" for axis in draft.axes)
-        draft.sections["sweep"].complain_of_key(
-            f"{shape} makes {cases:.3g} cases; the limit is {limits.CASES:,}. Use fewer values, "
-            "or a sample."
-        )
+    cases = math.prod(axis.size for axis in draft.axes)
     values = {**draft.given.values, **draft.swept}
     roads = list(draft.network.roads)
     needed = [f"{road}.{key}" for road in roads for key in ("length", "v_ref", "gamma")]
@@ -91,8 +85,8 @@ def check_size(draft: Draft) -> tuple[tuple[float, ...], dict[str, NDArray[np.fl
             _complain(
                 draft,
                 "simulation.record.every",
-                f"{scope} would record {amount / 2**30:,.1f} GiB; the limit is {limit // 2**30:,} "
-                "GiB. Record less often, without fields, or in fewer cases.",
+                f"{scope} would record {amount / 1e9:,.1f} GB; the limit is {limit // 10**9:,} GB. "
+                "Record less often, without fields, or in fewer cases.",
             )
             return (), {}
     return _record_times(values, records), _cell_centres(draft, values)
@@ -179,5 +173,5 @@ def _cell_centres(draft: Draft, values: Values) -> dict[str, NDArray[np.float64]
         length = float(np.min(values[f"{road}.length"]))
         cells = int(cell_count(length, np.min(values["simulation.cell_size"])))
         over, under = (exact(length) / (2 * cells)).as_integer_ratio()
-        centres[road] = np.array([odd * over / under for odd in range(1, 2 * cells, 2)])
+        centres[road] = np.fromiter((odd * over / under for odd in range(1, 2 * cells, 2)), float)
     return centres

@@ -24,6 +24,7 @@ Row = tuple[int, list[str]]  # its line, and its cells
 Recognise = Callable[[list[str]], int]  # how many cells of a row are headers that we look for
 
 _DELIMITERS = ";\t,|"
+_LIKE_UNIT = re.compile(r"[/:]|per |\d ?(min|h|s)\b")
 _HEAD = 200  # rows that are searched for the header
 
 
@@ -48,7 +49,7 @@ def split_header(header: str) -> tuple[str, str]:
     """The name and the unit in `ramp [veh/5min]` or `speed (mph)`."""
     if header.endswith(("]", ")")):
         name, bracket, unit = header[:-1].rpartition("[" if header[-1] == "]" else "(")
-        if bracket == "[" or (bracket and (parse_unit(unit) or re.search(r"[/:]|per ", unit))):
+        if bracket == "[" or (bracket and (parse_unit(unit) or _LIKE_UNIT.search(unit))):
             return name.strip(), unit.strip()
     return header, ""
 
@@ -65,7 +66,7 @@ def read_table(entry: Entry, recognise: Recognise, expected: Iterable[str]) -> T
             text = decode(data, expected)
             delimiter = _delimiter(text, recognise)
             _check_size(text, delimiter)
-            rows = _filled(_text_rows(text, delimiter))
+            rows = _filled(_text_rows(text, delimiter, whole=True))
         return _assemble(entry, str(path), rows, recognise, point_is_usual=delimiter in ",|")
 
     return entry.attempt(read)
@@ -94,24 +95,30 @@ def _check_size(text: str, delimiter: str) -> None:
         raise Mistake(f"has {cells:,} cells; the limit is {limits.TABLE_CELLS:,}.")
 
 
-def _text_rows(text: str, delimiter: str) -> Iterator[Row]:
-    reader = csv.reader(io.StringIO(text), delimiter=delimiter, skipinitialspace=True)
-    line = 1
+def _text_rows(text: str, delimiter: str, whole: bool = False) -> Iterator[Row]:
+    # The empty line at the end is a row of its own unless an open quotation mark swallows it.
+    lines = io.StringIO(text + "\n\n")
+    reader = csv.reader(lines, delimiter=delimiter, skipinitialspace=True)
+    line, next_line, cells = 1, 1, []
     try:
         for cells in reader:
+            line, next_line = next_line, reader.line_num + 1
             yield line, cells
-            line = reader.line_num + 1
     except csv.Error:
-        raise Mistake(f"line {line} has an endless cell. Close its quotation mark.") from None
+        raise Mistake(f"line {next_line} has an endless cell. Check its quotes.") from None
+    if whole and cells:
+        raise Mistake(f"line {line} opens a quotation mark that is never closed. Close it.")
 
 
 def _filled(rows: Iterable[Row]) -> Iterator[Row]:
-    """Without stray spaces, trailing separators, empty rows and comments."""
+    """Without stray spaces, trailing separators and empty rows."""
     for line, cells in rows:
+        if len(cells) > limits.TABLE_COLUMNS:
+            raise Mistake(f"has {len(cells):,} columns; the limit is {limits.TABLE_COLUMNS:,}.")
         cells = [cell.strip() for cell in cells]
         while cells and not cells[-1]:
             cells.pop()
-        if cells and not cells[0].startswith("# "):
+        if cells:
             yield line, cells
 
 
@@ -122,18 +129,18 @@ def _delimiter(text: str, recognise: Recognise) -> str:
         try:
             head = list(islice(_filled(_text_rows(text[: 2**20], delimiter)), _HEAD))
         except Mistake:
-            return (-1, 0, 0)
+            return (0, limits.TABLE_COLUMNS * (delimiter in text), 0)  # reading it will say why
         if not head:
             return (0, 0, 0)
         at = _header_index(head, recognise)
         header, below = head[at][1], head[min(at + 1, len(head) - 1)][1]
-        return recognise(header), min(len(header), len(below)), len(header)
+        return recognise(_uncommented(header)), min(len(header), len(below)), len(header)
 
     return max(_DELIMITERS, key=merit)
 
 
 def _header_index(head: list[Row], recognise: Recognise) -> int:
-    rows = [cells for _, cells in head]
+    rows = [_uncommented(cells) for _, cells in head]
     scores = [recognise(cells) for cells in rows]
     if best := max(scores):
         at = scores.index(best)
@@ -142,9 +149,18 @@ def _header_index(head: list[Row], recognise: Recognise) -> int:
         return at
     # Nothing is known, so take the last row of words above a row of numbers.
     for at, (above, below) in enumerate(pairwise(rows)):
-        if len(above) >= len(below) > 1 and _is_numeric(below) and not _is_numeric(above):
-            return at
+        if len(above) >= len(below) > 1 and _is_numeric(below) and _is_header(above):
+            return at - (at > 0 and _is_row_of_units(above) and len(rows[at - 1]) >= len(above))
     return 0
+
+
+def _uncommented(cells: list[str]) -> list[str]:
+    """NumPy writes a header as a comment."""
+    return [cells[0].removeprefix("# "), *cells[1:]]
+
+
+def _is_header(cells: list[str]) -> bool:
+    return not starts_like_number(next(filter(None, cells)))
 
 
 def _is_numeric(cells: list[str]) -> bool:
@@ -158,20 +174,22 @@ def _assemble(
     if not head:
         raise Mistake("is empty. It needs a header and at least one row.")
     at = _header_index(head, recognise)
-    header_line, names = head[at]
-    if len(names) > limits.TABLE_COLUMNS:
-        raise Mistake(f"has {len(names):,} columns; the limit is {limits.TABLE_COLUMNS:,}.")
+    header_line, names = head[at][0], _uncommented(head[at][1])
     body = head[at + 1 :]
-    if body and _is_row_of_units(body[0][1], len(names)):
-        for column, unit in enumerate(body.pop(0)[1]):
-            names[column] += f" [{unit.strip('[]()')}]" if unit else ""
+    if body and len(body[0][1]) <= len(names) and _is_row_of_units(body[0][1]):
+        for column, cell in enumerate(body.pop(0)[1]):
+            unit = cell.strip("[]()")
+            if unit not in ("", "-", split_header(names[column])[1]):
+                names[column] += f" [{unit}]"
 
     width, lines, too_long = len(names), [], []
     flat: list[str] = []
     for line, cells in chain(body, rows):
+        if cells[0].startswith("# ") or cells == names:  # joined files repeat their header
+            continue
         if len(cells) > width:
             too_long.append((line, cells))
-        elif cells != names:  # files that were joined repeat their header
+        else:
             lines.append(line)
             flat += cells + [""] * (width - len(cells))
         if len(flat) > limits.TABLE_CELLS or len(too_long) >= 10:
@@ -202,13 +220,9 @@ def _assemble(
     )
 
 
-def _is_row_of_units(cells: list[str], width: int) -> bool:
+def _is_row_of_units(cells: list[str]) -> bool:
     units = [cell.strip("[]()") for cell in cells if cell]
-    return (
-        len(cells) <= width
-        and all(unit != "1" and (parse_unit(unit) or unit.lower() == "hh:mm") for unit in units)
-        and set(units) != {"-"}
-    )
+    return all(unit != "1" and (parse_unit(unit) or unit.lower() == "hh:mm") for unit in units)
 
 
 def _counts(name: str, cells: list[str]) -> bool:

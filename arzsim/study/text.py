@@ -18,7 +18,12 @@ _MARKS = (
 )
 _CODE_PAGES = (
     *(f"cp{page}" for page in (1252, 1250, 1251, 1253, 1254, 1255, 1256, 1257, 1258)),
-    *("cp874", "cp932", "cp936", "cp949", "cp950", "cp850", "mac_roman"),
+    *("cp874", "cp932", "cp936", "cp949", "cp950", "cp850", "mac_roman", "utf-8"),
+)
+# What other encodings look like when read as Western European: long runs of accents, the pairs of
+# UTF-8, unassigned bytes, and signs inside a word.
+_GARBLED = re.compile(
+    r"[^\0-\x7f\xa0«»„“”–]{4}|[ÂÃÄÅ][\xa1-\xbf]|\ufffd|[£¥¹³¯¾][a-zà-ÿ]|[a-z][¹¿¾]"
 )
 _HEAD = 2**16  # bytes that are searched for expected words
 
@@ -53,8 +58,12 @@ def _similar_file(path: Path) -> str:
     return f"Looked in {path.parent.absolute()}."
 
 
-def decode(data: bytes, expected: Iterable[str] = ()) -> str:
-    """The text, with plain line ends. Words that are `expected` in it settle a code page."""
+def decode(data: bytes, expected: Iterable[str] | None = None) -> str:
+    """The text, with plain line ends.
+
+    A file that is not Unicode is in some code page. In a table only the `expected` words matter,
+    and they settle which. In any other file all text matters, so it must look Western European.
+    """
     encoding = _unicode_encoding(data)
     try:
         text = data.decode(encoding)
@@ -62,11 +71,11 @@ def decode(data: bytes, expected: Iterable[str] = ()) -> str:
         if encoding != "utf-8":
             raise Mistake(f"is damaged {encoding.upper()}. Save it again, as UTF-8.") from None
         data = data.removeprefix(codecs.BOM_UTF8)
-        text = data.decode(_code_page(data, expected), errors="replace")
+        text = _western(data) if expected is None else _with_words(data, expected)
     text = text.lstrip("\ufeff").rstrip("\x1a\0")  # old Windows tools end a file with Ctrl-Z
     if "\0" in text:
         raise Mistake("is not a text file. Save it as text in UTF-8.")
-    return re.sub(r"\r+\n|\r", "\n", text) if "\r\r\r" not in text else text.replace("\r", "\n")
+    return re.sub(r"\r\r?\n|\r", "\n", text)
 
 
 def _unicode_encoding(data: bytes) -> str:
@@ -79,11 +88,22 @@ def _unicode_encoding(data: bytes) -> str:
     return "utf-8"
 
 
-def _code_page(data: bytes, expected: Iterable[str]) -> str:
+def _western(data: bytes) -> str:
+    text = data.decode("cp1252", errors="replace")
+    for number, line in enumerate(re.split(r"\r\n|\r|\n", text), start=1):
+        if _GARBLED.search(line.partition("#")[0]):
+            raise Mistake(
+                f"is neither UTF-8 nor Western European text, so line {number} is ambiguous: it "
+                f"reads {shown(line.strip())}. Save the file as UTF-8."
+            )
+    return text
+
+
+def _with_words(data: bytes, expected: Iterable[str]) -> str:
     words = [folded(word) for word in expected if not word.isascii()]
 
     def words_found(page: str) -> int:
         head = folded(data[:_HEAD].decode(page, errors="replace"))
         return sum(word in head for word in words)
 
-    return max(_CODE_PAGES, key=words_found)  # the first, Western European, wins a tie
+    return data.decode(max(_CODE_PAGES, key=words_found), errors="replace")

@@ -16,6 +16,7 @@ from arzsim.study.problems import Place, Problems
 
 _LOADER = getattr(yaml, "CBaseLoader", yaml.BaseLoader)
 _PLAIN_TAGS = re.compile(r"!|tag:yaml\.org,2002:(str|int|float|bool|null|map|seq|merge)")
+_TOO_DEEP = f"nesting passes the limit of {limits.NESTING} levels."
 _BEFORE_COMMA = re.compile(r"[+-]?\d+([.,]\d{3})*")
 _AFTER_COMMA = re.compile(r"\d+(\.\d+)?([eE][+-]?\d+)?( ?[a-zA-Z%][\w/]*)?")
 
@@ -37,6 +38,7 @@ def parse_yaml(
     text: str, file: str, problems: Problems, lines: bool = True
 ) -> tuple[Any, Notation]:
     """The document and its notation of numbers. Raises InputError if it cannot be read at all."""
+    text = re.sub(r"(?<!\d)\xa0|\xa0(?!\d)", " ", text)  # text copied from a web page has these
     builder = _Builder(text, file, problems, lines)
     try:
         return builder.document(), Notation.of("\n".join(builder.scalars))
@@ -48,6 +50,8 @@ def parse_yaml(
             fault += f" from line {start + 1}"
         shown_line = builder.line(line) or builder.line(start)
         message = f"is not valid YAML: {fault}. {_syntax_fix(shown_line)}"
+        if "nesting depth" in fault:  # the scanner looks ahead, and has a limit of its own
+            message = _TOO_DEEP
         problems.add(builder.place(line), "", shown_line.strip(), message)
     except yaml.YAMLError:
         odd = re.search(r"[\0-\x08\x0b-\x1f\x7f-\x84\x86-\x9f\ufffe\uffff]", text)
@@ -59,6 +63,8 @@ def parse_yaml(
 def _syntax_fix(line: str) -> str:
     if "\t" in line:
         return "Indent with spaces, not tabs."
+    if line.startswith("```"):
+        return "Remove the code fence."
     return "Check the indentation and the brackets, and put text that holds : or # in quotes."
 
 
@@ -111,7 +117,7 @@ class _Builder:
         if isinstance(event, yaml.AliasEvent):
             return self._alias(event)
         if depth > limits.NESTING:
-            self._stop(event, f"nesting passes the limit of {limits.NESTING} levels.")
+            self._stop(event, _TOO_DEEP)
         if event.tag and not _PLAIN_TAGS.fullmatch(event.tag):
             self._complain(event, key, event.tag, "a study file takes no tags. Remove this one.")
         size_before = self._size
@@ -119,6 +125,7 @@ class _Builder:
         value: Any
         if isinstance(event, yaml.ScalarEvent):
             value = event.value
+            self._grow(event, len(value) // 64)  # aliases multiply long texts too
         elif isinstance(event, yaml.SequenceStartEvent):
             value = self._sequence(event, key, depth + 1)
         else:
@@ -142,7 +149,7 @@ class _Builder:
 
     def _sequence(self, start: Any, key: str, depth: int) -> PlacedList:
         items = PlacedList()
-        previous, suspect, spaced = None, None, False
+        previous, suspect, doubtful = None, None, False
         while not isinstance(event := next(self._events), yaml.SequenceEndEvent):
             items.append(item := self._node(event, key, depth))
             items.places.append(self.place(event.start_mark.line))
@@ -153,10 +160,11 @@ class _Builder:
                 self._complain(event, key, item, f"could be one number or several. {fix}")
             if previous is not None and _split_at_comma(previous, event):
                 suspect = suspect or (event, f"{previous.value},{event.value}")
+                doubtful = doubtful or bool(re.match(r"0\d", event.value))  # as in [1,000]
             elif previous is not None:
-                spaced = spaced or event.start_mark.column > previous.end_mark.column + 1
+                doubtful = doubtful or event.start_mark.column > previous.end_mark.column + 1
             previous = event
-        if suspect and spaced:  # as in [0,5, 0,7] or [900, 1,500]
+        if suspect and doubtful:  # as in [0,5, 0,7] or [900, 1,500]
             fix = "Write numbers in a list without commas, and a space after each comma between."
             self._complain(suspect[0], key, suspect[1], f"is ambiguous: one number or two? {fix}")
         return items

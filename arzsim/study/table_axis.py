@@ -1,0 +1,78 @@
+"""An axis with one position per row of a table, in a file or inline."""
+
+from collections.abc import Mapping
+
+from arzsim.study import limits
+from arzsim.study.axis_draft import AxisDraft
+from arzsim.study.columns import Cells, read_column
+from arzsim.study.entry import Entry
+from arzsim.study.keys import Quantity, Word
+from arzsim.study.paths import Paths
+from arzsim.study.problems import shown
+from arzsim.study.tables import read_table, split_header
+from arzsim.study.units import Unit
+
+
+def read_table_axis(axis: AxisDraft, fields: Mapping[str, Entry], paths: Paths) -> None:
+    if table := fields.get("table"):
+        (_read_inline if isinstance(table.value, Mapping) else _read_file)(axis, table, paths)
+
+
+def _read_file(axis: AxisDraft, entry: Entry, paths: Paths) -> None:
+    def recognise(row: list[str]) -> int:
+        return sum(bool(paths.find(split_header(cell)[0], any_case=True)) for cell in row)
+
+    if table := read_table(entry, recognise, paths.owners):
+        for at, header in enumerate(table.headers):
+            if not header.value:
+                header.complain("has no header. Give it a path, or remove the column.")
+            elif found := _read_header(axis, header, paths):
+                _add_column(axis, found[0], table.cells(at, found[1]))
+
+
+def _read_inline(axis: AxisDraft, entry: Entry, paths: Paths) -> None:
+    columns = entry.named()
+    if not columns:
+        entry.complain("is empty. Name a file, or give a list of values for each path.")
+    for name, item in columns.items():
+        found = _read_header(axis, Entry(name, entry.key, item.place, item.source), paths)
+        if not found or not (cells := Cells.of(item, found[1])):
+            continue
+        if axis.columns and len(cells.values) != axis.size:
+            count = len(cells.values)
+            item.complain(f"has {count} values, but the first column has {axis.size}. Match them.")
+        elif len(cells.values) * len(columns) > limits.TABLE_CELLS:
+            entry.complain_of_key(f"passes the limit of {limits.TABLE_CELLS:,} cells.")
+        else:
+            _add_column(axis, found[0], cells)
+
+
+def _read_header(axis: AxisDraft, header: Entry, paths: Paths) -> tuple[str, Unit | None] | None:
+    text, symbol = split_header(header.value)
+    if paths.find(header.value, any_case=True):  # a road's name may end in a bracket
+        text, symbol = header.value, ""
+    path = axis.add_path(header, text, paths, any_case=True)
+    if path is None:
+        return None
+    key = axis.keys[path]
+    if isinstance(key, Word) or not symbol:
+        return path, None
+    unit = header.attempt(lambda _: key.unit(symbol))
+    return (path, unit) if unit else None
+
+
+def _add_column(axis: AxisDraft, path: str, cells: Cells) -> None:
+    key, axis.size = axis.keys[path], len(cells.values)
+    if isinstance(key, Quantity) and key.dimension.needs_unit and cells.unit is None:
+        numbers = cells.notation.plain(cells.values)
+        if numbers is not None and numbers.any():
+            example = f"{shown(path)} [{key.example.split()[1]}]"
+            axis.named_at[path].complain(f"a {key.dimension.name} needs its unit, as in {example}.")
+            return
+    if column := read_column(cells, [key]):
+        axis.columns[path] = column
+        table = axis.resolved.setdefault("table", {})
+        if column.unit and not column.in_other_units:
+            table[f"{path} [{column.unit.symbol}]"] = column.spelled()
+        else:
+            table[path] = column.spelled(key)
