@@ -70,7 +70,7 @@ def test_alinea_steps_by_gain_times_error():
 @pytest.mark.parametrize(("main", "bound"), [(4000, 300), (500, 1500)])
 def test_alinea_stops_at_its_bounds(main, bound):
     rates = alinea(main, max_rate=1500, gain=300).series_flux[1:, 1]
-    assert 300 - 1e-9 <= rates.min() and rates.max() <= 1500 + 1e-9
+    assert rates.min() >= 300 - 1e-9 and rates.max() <= 1500 + 1e-9
     assert rates[-1] == pytest.approx(bound)
 
 

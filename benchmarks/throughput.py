@@ -1,0 +1,138 @@
+"""Cases a second on workloads A to D: `arzsim run`, its bare kernel, and the baselines."""
+
+import json
+import re
+import subprocess
+import sys
+import tempfile
+from pathlib import Path
+
+import numpy as np
+
+from arzsim import load_study, open_results
+from arzsim.solver.batch import simulate, solve_riemann
+from benchmarks import workloads
+from benchmarks.baselines import c, plain
+from benchmarks.baselines.problem import problem_of
+from benchmarks.measure import agree, cores, interleave, spread, table, timed
+
+
+def arzsim_run(source, workers, sample):
+    """Cases a second as the command reports them, and the stored fluxes of the sampled cases."""
+    with tempfile.TemporaryDirectory() as folder, cores(workers):
+        study, store = Path(folder, "study.yaml"), Path(folder, "store.zarr")
+        study.write_text(json.dumps(source))
+        command = [
+            sys.executable,
+            "-m",
+            "arzsim",
+            "run",
+            study,
+            "-o",
+            store,
+            f"--workers={workers}",
+        ]
+        said = subprocess.run(command, check=True, capture_output=True, text=True).stderr
+        cases, seconds = re.search(r"Computed ([\d,]+) cases in ([\d,.]+) s", said).groups()
+        flux = open_results(store).flux.values
+    rate = float(cases.replace(",", "")) / float(seconds.replace(",", ""))
+    return rate, flux.reshape(-1, flux.shape[-1])[sample]
+
+
+def _compare(title, source, sampled, repeats, tolerance=1e-9):
+    """The slow contenders take an even sample of the cases."""
+    size = load_study(source).size
+    sample = np.unique(np.linspace(0, size, sampled, endpoint=False) + size / sampled / 2).astype(
+        int
+    )
+    batch, answers, notes = workloads.batch_of(source), {}, {}
+
+    def pipeline(workers):
+        rate, answers[f"arzsim run, {workers}"] = arzsim_run(source, workers, sample)
+        return rate
+
+    def kernel():
+        seconds, (flows, totals, _) = timed(simulate, batch)
+        answers["kernel"], notes["updates"] = flows.flux[sample], totals.cell_updates[sample].sum()
+        return size / seconds
+
+    def baseline(name, module):
+        seconds, answers[name] = timed(lambda: [module.simulate(p)[0] for p in problems])
+        return len(problems) / seconds
+
+    problems = [problem_of(batch, case) for case in sample]
+    simulate(workloads.batch_of(source, sample[:1]))
+    plain.simulate(problems[0]._replace(steps=problems[0].steps[:1]))
+    contenders = {
+        "plain Numba": _on_one_core(baseline, "plain", plain),
+        "C": _on_one_core(baseline, "C", c),
+        "bare kernel": _on_one_core(kernel),
+        "`arzsim run`": lambda: pipeline(1),
+        "`arzsim run`, two workers": lambda: pipeline(2),
+    }
+    rates = interleave(contenders, repeats)
+    worst = max(agree(name, flux, answers["plain"], tolerance) for name, flux in answers.items())
+    rows = [[name, spread(rate), spread(rate / rates["C"])] for name, rate in rates.items()]
+    table(f"{title}, {size:,} cases", ["", "cases/s", "× C"], rows)
+    _print_efficiency(rates)
+    offered = sum(len(p.steps) * p.roads[:, 0].sum() for p in problems)
+    print(f"Cell updates computed: {notes['updates'] / offered:.0%}. Answers agree to {worst:.0e}.")
+
+
+def _riemann(source, repeats):
+    size = load_study(source).size
+    sample = np.random.default_rng(0).integers(size, size=min(size, 1_000_000))
+    sample.sort()
+    batch, answers = workloads.batch_of(source, sample), {}
+    solve_riemann(batch)
+
+    def kernel():
+        seconds, flows = timed(solve_riemann, batch)
+        answers["kernel"] = flows.flux
+        return len(sample) / seconds
+
+    def pipeline(workers):
+        rate, flux = arzsim_run(source, workers, sample)
+        agree("D", flux, answers["kernel"], 0)
+        return rate
+
+    contenders = {
+        "bare kernel": _on_one_core(kernel),
+        "`arzsim run`": lambda: pipeline(1),
+        "`arzsim run`, two workers": lambda: pipeline(2),
+    }
+    rates = interleave(contenders, repeats)
+    rows = [[name, spread(rate)] for name, rate in rates.items()]
+    table(f"D: riemann, {size:,} cases", ["", "cases/s"], rows)
+    _print_efficiency(rates)
+
+
+def _on_one_core(function, *arguments):
+    def run():
+        with cores(1):
+            return function(*arguments)
+
+    return run
+
+
+def _print_efficiency(rates):
+    one, two = rates["`arzsim run`"], rates["`arzsim run`, two workers"]
+    print(f"\nPipeline over bare kernel: {spread(one / rates['bare kernel'])}.", end=" ")
+    print(f"Two workers over one: {spread(two / one)}.")
+
+
+def merge(size, repeats):
+    _compare("A: the paper's merge", workloads.merge_sweep(size), 53, repeats)
+
+
+def rush_hour(size, repeats):
+    # Its flow is unstable (γ > 1 with relaxation), and amplifies the differences in rounding.
+    _compare("B: rush hour", workloads.rush_hour(size), 8, repeats, tolerance=1e-6)
+
+
+def corridor(size, repeats):
+    _compare("C: corridor of 100 roads", workloads.corridor(size), 2, repeats)
+
+
+def riemann(size, repeats):
+    _riemann(workloads.riemann_sweep(size), repeats)
