@@ -9,7 +9,7 @@ from numpy.typing import ArrayLike, NDArray
 
 from arzsim.errors import InputError
 from arzsim.model.junction_kernel import BRANCH, solve_problems
-from arzsim.model.names import MERGE_RULES, MergeCase
+from arzsim.model.names import GAMMA_RANGE, MERGE_RULES, MergeCase
 from arzsim.model.road import Law, equilibrium_speed
 
 _CASE_NAMES = np.array([case.name for case in MergeCase], dtype=object)
@@ -29,8 +29,12 @@ class Road:
     speed: ArrayLike | None = None
 
     def __post_init__(self) -> None:
-        for name in ("rho_max", "v_ref", "gamma"):
+        for name in ("rho_max", "v_ref"):
             _numbers(name, getattr(self, name), "above 0", lambda x: x > 0)
+        low, high = GAMMA_RANGE
+        _numbers(
+            "gamma", self.gamma, f"from {low:g} to {high:g}", lambda x: (x >= low) & (x <= high)
+        )
         _numbers("density", self.density, "0 or more", lambda x: x >= 0)
         if self.speed is not None:
             _numbers("speed", self.speed, "0 or more", lambda x: x >= 0)

@@ -1,8 +1,11 @@
-"""The names of models, merge rules and merge cases. Importing this does not load Numba."""
+"""What the model offers, for those who must know without loading Numba."""
 
 from enum import IntEnum
 
 MODELS = ("arz", "lwr")
+
+# Far beyond these, rounding swamps v in w = v + p(ρ).
+GAMMA_RANGE = (0.01, 100.0)
 
 # Each is a module of arzsim.model.merges with a function `fluxes`. The first is the default.
 MERGE_RULES = (

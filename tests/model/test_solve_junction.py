@@ -81,7 +81,7 @@ def test_haut_bastin_is_inconsistent_with_one_road_free_and_one_congested():
         (lambda: solve_junction(WIDE, [NARROW] * 2, split=[0.5, 0.6]), "sum of split is 1.1"),
         (lambda: solve_junction((180, 100, 1), NARROW), "must be an arzsim.Road"),
         (lambda: solve_junction(Road(1, 1, [1, 2]), Road(1, 1, [1, 2, 3])), "do not broadcast"),
-        (lambda: solve_junction(Road(1, 1, 900, 5, 1), NARROW), "overflows"),
+        (lambda: solve_junction(Road(1, 1, 100, 1e9, 1), NARROW), "overflows"),
         (lambda: Road(180, 100, 0), "gamma is 0"),
         (lambda: Road(180, 100, 1, density=[1, np.nan]), "density is nan"),
         (lambda: Road(180, "100", 1), "v_ref is '100'"),
