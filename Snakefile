@@ -6,9 +6,16 @@ configfile: "config/config.yaml"
 
 include: "workflow/rules/common.smk"
 include: "workflow/rules/sweeps.smk"
+include: "workflow/rules/figures.smk"
+include: "workflow/rules/reports.smk"
+include: "workflow/rules/consistency.smk"
 
 
 rule all:
     default_target: True
     input:
         rules.stores.input,
+        rules.reports.input,
+        rules.figures.input,
+        rules.tables.input,
+        rules.schema.output,

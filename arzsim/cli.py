@@ -4,7 +4,16 @@ from typing import Any
 
 import click
 
-from arzsim.commands import analyze, plot, plot_paper, plot_results, project, stores, sweeps  # noqa: F401
+from arzsim.commands import (  # noqa: F401 (importing plot_* registers the kinds of figure)
+    analyze,
+    plot,
+    plot_paper,
+    plot_results,
+    plot_studies,
+    project,
+    stores,
+    sweeps,
+)
 from arzsim.errors import InputError, RunError
 
 

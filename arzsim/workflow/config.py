@@ -1,7 +1,6 @@
 """Validates config/config.yaml: which studies the workflow runs, and where."""
 
 from collections.abc import Iterable, Mapping
-from difflib import get_close_matches
 from pathlib import Path
 from typing import Annotated, Any, Self
 
@@ -9,6 +8,7 @@ from pydantic import AfterValidator, BaseModel, ConfigDict, Field, ValidationErr
 from pydantic_core import ErrorDetails
 
 from arzsim.errors import InputError
+from arzsim.study.problems import closest, suggestion
 
 # Snakemake reads braces in the name of a file as a wildcard, and has no way to escape them.
 _NO_BRACES = str.maketrans("{}", "()")
@@ -19,8 +19,8 @@ def _existing(file: Path) -> Path:
     if file.is_file():
         return file
     nearby = {other.stem: other for other in sorted(Path("config").glob("*/*.y*ml"))}
-    if close := get_close_matches(file.stem, nearby, n=1):
-        raise ValueError(f"no such file; did you mean {nearby[close[0]]}?")
+    if close := closest(file.stem, list(nearby)):
+        raise ValueError(f"no such file; did you mean {nearby[close]}?")
     raise ValueError("no such file; paths start at the folder of the Snakefile")
 
 
@@ -89,9 +89,7 @@ def _describe(problems: Iterable[ErrorDetails]) -> str:
             continue
         key = str(problem["loc"][0])
         if problem["type"] == "extra_forbidden":
-            close = get_close_matches(key, Config.model_fields, n=1)
-            known = f"the keys are {', '.join(Config.model_fields)}"
-            message = f"unknown key; {f'did you mean {close[0]}?' if close else known}"
+            message = f"unknown key. {suggestion(key, Config.model_fields)}"
         elif problem["type"] == "path_type":
             message = "should be the path of a file"
         lines.append(f"  {key}: {problem['input']!r}: {message}")

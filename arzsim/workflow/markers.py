@@ -6,20 +6,32 @@ and for a study or a profile that was replaced by an older file.
 """
 
 import hashlib
+from collections.abc import Iterable
 from pathlib import Path
 
+from arzsim.model.fingerprint import PACKAGE
 from arzsim.study import study_files
 from arzsim.sweep.numerics import numerics_id
 
 
 def study_digest(study: Path) -> str:
     """Changes with the study file, any file that it reads, and the numerical code."""
-    digest = hashlib.sha256(numerics_id().encode())
-    for file in study_files(study):
-        if file.is_file():  # `arzsim run` reports a missing one, with its line
+    return f"{_digest(study_files(study))}-{numerics_id()}"
+
+
+def code_digest(*parts: str) -> str:
+    """Changes with any file in these subpackages or modules of arzsim."""
+    files = (file for part in parts for file in (PACKAGE / part, *(PACKAGE / part).rglob("*")))
+    return _digest(sorted(file for file in files if "__pycache__" not in file.parts))
+
+
+def _digest(files: Iterable[Path]) -> str:
+    digest = hashlib.sha256()
+    for file in files:
+        if file.is_file():  # `arzsim run` reports a missing one, with the line that names it
             with file.open("rb") as content:
                 digest.update(hashlib.file_digest(content, "sha256").digest())
-    return digest.hexdigest()
+    return digest.hexdigest()[:16]
 
 
 def drop_if_stale(marker_path: str, store: str, digest: str) -> None:

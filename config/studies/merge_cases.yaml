@@ -1,14 +1,15 @@
 # yaml-language-server: $schema=../study.schema.json
 description: >-
-  Which of the paper's cases solves a merge of a slow road with priority and a fast road, over the
-  demands on both.
+  Which of the paper's cases solves the merge of a slow road and a fast one, over the demands on
+  both, when the slow road has a low and a high priority.
 roads:
-  road1: {length: 1 km, rho_max: 180, v_ref: 40, gamma: 1.2}
-  road2: {length: 1 km, rho_max: 180, v_ref: 120, gamma: 1.2}
-  road3: {length: 1 km, rho_max: 60, v_ref: 100, gamma: 1.2, density: 10}
+  road1: {length: 1 km, rho_max: 180, v_ref: 25, gamma: 1}
+  road2: {length: 1 km, rho_max: 180, v_ref: 100, gamma: 1}
+  road3: {length: 1 km, rho_max: 180, v_ref: 100, gamma: 1}
 junctions:
-  merge: {incoming: [road1, road2], outgoing: [road3], priority: 0.8}
+  merge: {incoming: [road1, road2], outgoing: [road3]}
 simulation: {method: riemann}
 sweep:
-  demand1: {set: road1.demand, start: 10, stop: 1500, step: 10}
-  demand2: {set: road2.demand, start: 20, stop: 3000, step: 20}
+  priority: {set: merge.priority, values: [0.25, 0.75]}
+  demand1: {set: road1.demand, start: 0, stop: 1100, step: 5}
+  demand2: {set: road2.demand, start: 0, stop: 4400, step: 20}

@@ -12,7 +12,7 @@ SMALL = {
         ("sweep", "gamma", "stop"): 1.4,
         ("sweep", "demand", "step"): 300,
     },
-    "merge_cases": {("sweep", "demand1", "step"): 149, ("sweep", "demand2", "step"): 298},
+    "merge_cases": {("sweep", "demand1", "step"): 100, ("sweep", "demand2", "step"): 400},
     "sensitivity": {("sweep", "sample", "num"): 256, ("sweep", "demand", "step"): 300},
     "rush_hour": {("simulation", "cell_size"): "100 m"},
     "rush_hour_control": {("simulation", "cell_size"): "200 m"},

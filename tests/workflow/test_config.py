@@ -29,8 +29,8 @@ def test_where_to_compute_becomes_options_of_run(config, options):
 @pytest.mark.parametrize(
     ("config", "message"),
     [
-        ({"worker": 2}, "worker: 2: unknown key; did you mean workers?"),
-        ({"xyz": 1}, "the keys are studies, "),
+        ({"worker": 2}, "worker: 2: unknown key. Did you mean workers"),
+        ({"xyz": 1}, "Choose from studies, "),
         ({"workers": 0}, "workers: 0: .* greater than or equal to 1"),
         ({"workers": 2, "scheduler": "s.json"}, "workers and scheduler .* keep one"),
         ({"cluster": "slurm"}, "did you mean config/clusters/slurm.yaml"),

@@ -2,18 +2,21 @@ import sys
 
 from arzsim import InputError
 from arzsim.workflow.config import read_config
-from arzsim.workflow.markers import drop_if_stale, study_digest
+from arzsim.workflow.markers import code_digest, drop_if_stale, study_digest
+
+try:
+    SETTINGS = read_config(config)
+except InputError as error:
+    print(f"Error: {error}", file=sys.stderr)
+    sys.exit(2)
+
+STUDIES = SETTINGS.studies_by_name
 
 # The arzsim that Snakemake itself imports, whether or not its environment is on PATH.
 PYTHON = [sys.executable, "-P", "-m"]
 
-try:
-    SETTINGS = read_config(config)
-    STUDIES = SETTINGS.studies_by_name
-    DIGESTS = {name: study_digest(file) for name, file in STUDIES.items()}
-except InputError as error:
-    print(f"Error: {error}", file=sys.stderr)
-    sys.exit(2)
+# As a parameter of a rule, this reruns it when the code that analyses or draws has changed.
+DRAWING_CODE = code_digest("analysis", "figures", "model")
 
 
 def store(name):
@@ -24,5 +27,5 @@ def done(name):
     return f"results/{name}.done"
 
 
-for name, digest in DIGESTS.items():
-    drop_if_stale(done(name), store(name), digest)
+def figure_files(*names):
+    return [f"results/figures/{name}.{ending}" for name in names for ending in ("pdf", "png")]

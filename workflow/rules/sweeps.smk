@@ -1,7 +1,21 @@
+# For each store, the study file and the options of `arzsim run` that change it.
+RUNS = {name: (file, []) for name, file in STUDIES.items()}
+
+# Recorded cells cannot differ from case to case, so each coarser grid is a store of its own.
+COARSE_GRIDS = {f"convergence/{size}": size for size in ("40m", "20m", "10m", "5m")}
+if "riemann_problems" in STUDIES:
+    for name, size in COARSE_GRIDS.items():
+        RUNS[name] = (STUDIES["riemann_problems"], ["--set", f"simulation.cell_size={size}"])
+
+DIGESTS = {name: study_digest(file) for name, (file, _) in RUNS.items()}
+for name, digest in DIGESTS.items():
+    drop_if_stale(done(name), store(name), digest)
+
+
 rule stores:
     """Every study's store, and nothing else."""
     input:
-        [done(name) for name in STUDIES],
+        [done(name) for name in RUNS],
 
 
 rule sweep:
@@ -9,7 +23,8 @@ rule sweep:
     output:
         done("{study}"),
     params:
-        study=lambda wildcards: str(STUDIES[wildcards.study]),
+        study=lambda wildcards: str(RUNS[wildcards.study][0]),
+        changes=lambda wildcards: RUNS[wildcards.study][1],
         store=store("{study}"),
         digest=lambda wildcards: DIGESTS[wildcards.study],
         # Snakemake does not track a parameter that depends on `threads`: moving reruns nothing.
@@ -19,7 +34,7 @@ rule sweep:
         """
         status=0
         {PYTHON:q} arzsim run -o {params.store:q} --set-aside {params.where:q} \
-            -- {params.study:q} || status=$?
+            {params.changes:q} -- {params.study:q} || status=$?
         case $status in
             0) ;;
             3) echo Warning: {params.store:q} has invalid or failed cases, which its report lists. >&2 ;;

@@ -1,0 +1,131 @@
+"""What Snakemake runs, and when it runs it again."""
+
+import os
+import shutil
+import subprocess
+import sys
+
+import pytest
+
+import arzsim
+from arzsim.workflow import markers
+from tests.workflow.small import edit
+
+pytestmark = pytest.mark.slow
+
+STUDY = """
+roads:
+  road: {length: 1 km, rho_max: 180, v_ref: 100, gamma: 1, demand: {file: counts.csv, column: cars}}
+simulation: {duration: 5 min, cell_size: 100 m}
+"""
+
+
+def snakemake(project, *arguments, status=0):
+    done = subprocess.run(
+        [sys.executable, "-m", "snakemake", *arguments],
+        cwd=project,
+        stdout=subprocess.PIPE,
+        stderr=subprocess.STDOUT,
+        text=True,
+        timeout=600,
+    )
+    assert done.returncode == status, done.stdout
+    return done.stdout
+
+
+def own_study(project, name, text=STUDY):
+    """Make this the workflow's only study."""
+    folder = project / "my {own} studies"
+    folder.mkdir()
+    (folder / f"{name}.yaml").write_text(text)
+    (folder / "counts.csv").write_text("time [min],cars\n0,1000\n")
+    settings = {"studies": [f"{folder.name}/{name}.yaml"], "workers": 1}
+    settings |= {"paper_figures": False, "consistency_problems": 0}
+    edit(project / "config/config.yaml", {(key,): value for key, value in settings.items()})
+    return folder
+
+
+def entry_flux(store):
+    return arzsim.open_results(store).entry_flux.values.item()
+
+
+def test_an_edited_profile_reruns_its_study_and_the_old_store_is_kept(project):
+    profile = own_study(project, "mine") / "counts.csv"
+    assert "Warning" not in snakemake(project)
+    assert entry_flux(project / "results/mine.zarr") == pytest.approx(1000)
+    assert (project / "results/reports/mine.html").exists()
+    assert "Nothing to be done" in snakemake(project, "--cores=1", "--config", "workers=2")
+
+    profile.write_text("time [min],cars\n0,1200\n")
+    os.utime(profile, (0, 0))  # as when an older file is copied over it
+    output = snakemake(project, "stores")
+    assert entry_flux(project / "results/mine.zarr") == pytest.approx(1200)
+    (aside,) = {file.parents[1] for file in project.glob("results/*/status/zarr.json")} - {
+        project / "results/mine.zarr"
+    }
+    assert aside.name in output
+    assert entry_flux(aside) == pytest.approx(1000)
+    assert "results/reports/mine.html" in snakemake(project, "--dry-run")
+
+
+def test_names_stay_text_and_invalid_cases_end_in_a_warning(project):
+    name = "-é \"a\" 'b' {c} $(touch x) `touch y`; $HOME & *"
+    own_study(project, name, STUDY + "sweep: {size: {set: road.rho_max, values: [180, 40]}}")
+    edit(project / "my {own} studies" / f"{name}.yaml", {("roads", "road", "density"): 50})
+    output = snakemake(project)
+    result = name.replace("{c}", "(c)")
+    assert f"Warning: results/{result}.zarr has invalid or failed cases" in output
+    assert list(arzsim.open_results(project / f"results/{result}.zarr").status.values) == [1, 2]
+    assert (project / f"results/reports/{result}.html").exists()
+    assert not [*project.glob("[xy]")]
+
+
+def test_a_mistake_in_a_study_fails_the_workflow(project):
+    own_study(project, "mine", STUDY.replace("gamma", "gama"))
+    assert "gama" in snakemake(project, status=1)
+    assert not list(project.glob("results/mine*"))
+
+
+def test_a_mistake_in_the_configuration_stops_it_at_once(project):
+    output = snakemake(project, "--config", "worker=2", status=2)
+    assert "Did you mean workers?" in output
+    assert "Traceback" not in output
+
+
+class TestMarkers:
+    @pytest.fixture
+    def still_done(self, project):
+        """Marks the shipped rush hour as done. Returns a function that says whether that holds."""
+        study = project / "config/studies/rush_hour.yaml"
+        store, marker = project / "store.zarr", project / "marker"
+        store.mkdir()
+        (store / "zarr.json").touch()
+        marker.write_text(markers.study_digest(study) + "\n")
+
+        def check():
+            markers.drop_if_stale(str(marker), str(store), markers.study_digest(study))
+            return marker.exists()
+
+        assert check()
+        return check
+
+    def test_an_edit_of_the_study_counts(self, project, still_done):
+        edit(project / "config/studies/rush_hour.yaml", {("junctions", "merge", "priority"): 0.6})
+        assert not still_done()
+
+    def test_an_edit_of_the_numerical_code_counts(self, monkeypatch, still_done):
+        monkeypatch.setattr(markers, "numerics_id", lambda: "another")
+        assert not still_done()
+
+    def test_a_deleted_store_counts(self, project, still_done):
+        shutil.rmtree(project / "store.zarr")
+        assert not still_done()
+
+    def test_a_store_replaced_by_hand_counts(self, project, still_done):
+        os.utime(project / "marker", (0, 0))
+        assert not still_done()
+
+    def test_other_files_and_times_do_not_count(self, project, still_done):
+        (project / "config/studies/corridor.csv").unlink()
+        (project / "config/studies/rush_hour.csv").touch()
+        assert still_done()
