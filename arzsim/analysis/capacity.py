@@ -36,7 +36,7 @@ def line_measures(dataset: xr.Dataset, demand: xr.DataArray) -> dict[str, xr.Dat
     """The variables of `capacity_drop`, by name."""
     if not dataset.sizes.get("junction", 1) or "outflow" not in dataset:
         raise InputError("capacity drop needs the outflow of a junction, and this result has none")
-    dim = demand.dims[0]
+    dim = str(demand.dims[0])
     outflow = finished(dataset, "outflow")
     # Comparing coordinates, rather than sorting by them, leaves the chunks as they are stored.
     last = {dim: int(np.argmax(demand.values))}

@@ -23,7 +23,7 @@ def best_priority(
         raise InputError(f"--of {of}: the best priority is sought for one of {', '.join(FLOWS)}")
     name = over or only_one(axes_setting(dataset, ".priority"), "a priority", "--over")
     priority = line_coordinate(dataset, name)
-    dim = priority.dims[0]
+    dim = str(priority.dims[0])
     flow, complete, steady = quantity(dataset, of, along)
     if dim not in flow.dims:
         raise InputError(f"--over and --along must be different axes; both are {dim!r}")

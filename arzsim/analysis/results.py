@@ -1,6 +1,6 @@
 """Reading the cases that count from a result, and labelling what is derived from them."""
 
-from collections.abc import Hashable, Mapping
+from collections.abc import Mapping
 
 import xarray as xr
 
@@ -28,7 +28,7 @@ def unsteady(dataset: xr.Dataset) -> xr.DataArray:
     return xr.DataArray(False)
 
 
-def steady_lines(dataset: xr.Dataset, dim: Hashable, like: xr.DataArray) -> xr.DataArray:
+def steady_lines(dataset: xr.Dataset, dim: str, like: xr.DataArray) -> xr.DataArray:
     """Whether every case along a dimension is steady, in the shape of another array."""
     changing = unsteady(dataset)
     return xr.ones_like(like, dtype=bool) & ~(changing.any(dim) if changing.ndim else changing)

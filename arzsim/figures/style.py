@@ -12,7 +12,7 @@ from typing import Any
 
 import matplotlib.style
 import xarray as xr
-from matplotlib import cycler, ticker
+from matplotlib import rcsetup, ticker
 from matplotlib.axes import Axes
 from matplotlib.axis import Axis
 from matplotlib.figure import Figure
@@ -45,7 +45,7 @@ _STYLE = {
     "legend.fontsize": 7,
     "legend.title_fontsize": 7,
     "legend.frameon": False,
-    "axes.prop_cycle": cycler(color=PALETTE),
+    "axes.prop_cycle": rcsetup.cycler(color=PALETTE),
     "figure.constrained_layout.wspace": 0.06,
     "axes.linewidth": 0.6,
     "axes.spines.top": False,

@@ -1,0 +1,1 @@
+from tests.analysis.stores import awkward_store, grid_store, sample_store, table_store  # noqa: F401
