@@ -4,6 +4,7 @@ from typing import Any
 
 import numpy as np
 import xarray as xr
+from dask.graph_manipulation import bind
 
 from arzsim.analysis.axes import demand_coordinate
 from arzsim.analysis.results import TOLERANCE, derived, described, finished, steady_lines
@@ -43,7 +44,7 @@ def line_measures(dataset: xr.Dataset, demand: xr.DataArray) -> dict[str, xr.Dat
     discharge = outflow.isel(last, drop=True)
     unserved = dataset["unserved"].isel(last, drop=True)
     peak = outflow.max(dim, skipna=False)
-    first = xr.where(reaches(outflow, peak), demand.variable, np.inf).min(dim, skipna=False)
+    first = xr.where(at_peak(outflow, peak), demand.variable, np.inf).min(dim, skipna=False)
     complete = peak.notnull() & unserved.notnull()
     return measures(
         demand,
@@ -58,6 +59,14 @@ def line_measures(dataset: xr.Dataset, demand: xr.DataArray) -> dict[str, xr.Dat
 
 def reaches(flow: Any, peak: Any) -> Any:
     return flow >= peak * (1 - TOLERANCE)
+
+
+def at_peak(flow: xr.DataArray, peak: xr.DataArray) -> xr.DataArray:
+    """Where a flow reaches the peak that has been derived from it."""
+    if any(len(sizes) > 1 for dim, sizes in flow.chunksizes.items() if dim not in peak.dims):
+        # Read the flow again once the peak is known, rather than keep every chunk until then.
+        flow = flow.copy(data=bind(flow.data, peak.data, seed=peak.data.name))
+    return reaches(flow, peak)
 
 
 def measures(

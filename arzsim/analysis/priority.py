@@ -4,7 +4,7 @@ import numpy as np
 import xarray as xr
 
 from arzsim.analysis.axes import axes_setting, line_coordinate, only_one
-from arzsim.analysis.capacity import reaches
+from arzsim.analysis.capacity import at_peak
 from arzsim.analysis.quantities import quantity
 from arzsim.analysis.results import derived, described
 from arzsim.errors import InputError
@@ -28,7 +28,7 @@ def best_priority(
     if dim not in flow.dims:
         raise InputError(f"--over and --along must be different axes; both are {dim!r}")
     most, least = flow.max(dim, skipna=False), flow.min(dim, skipna=False)
-    best = reaches(flow, most)
+    best = at_peak(flow, most)
     lowest = xr.where(best, priority.variable, np.inf).min(dim).where(most.notnull())
     highest = xr.where(best, priority.variable, -np.inf).max(dim).where(most.notnull())
     units = priority.attrs.get("units", "1")

@@ -5,6 +5,7 @@ from typing import TYPE_CHECKING
 
 import click
 
+from arzsim.commands.local import local_dask
 from arzsim.commands.options import (
     along_option,
     open_selected,
@@ -25,6 +26,7 @@ _MEASURES = {
     "priority-distance": set(),
     "sensitivity": {"along", "of", "over"},
 }
+_HELD_IN_MEMORY = 100e6  # bytes
 
 
 @click.command()
@@ -52,6 +54,7 @@ _MEASURES = {
     type=click.Path(path_type=Path),
     help="Instead, set the results beside this CSV file with the columns of the paper's table.",
 )
+@local_dask()
 def analyze(
     store: Path,
     output: Path,
@@ -96,6 +99,8 @@ def analyze(
         result = sensitivity.sensitivity(dataset, over, of or "outflow", along).compute()
     else:
         result = _refined(dataset, along) if refine else capacity_drop(dataset, along)
+    if result.nbytes < _HELD_IN_MEMORY:
+        result = result.compute()  # once, for both the file and the digest
     write_analysis(result, output)
     click.echo("\n".join([*digest.digest(result), f"Wrote {output}"]), err=True)
 
@@ -121,6 +126,7 @@ def _refined(dataset: "xr.Dataset", along: str | None) -> "xr.Dataset":
     help="The .html file.",
 )
 @along_option
+@local_dask()
 def report(store: Path, output: Path, along: str | None) -> None:
     """Write one HTML page to explore a store with. It works offline."""
     check_suffix(output, ["html", "htm"])

@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, Any
 
 import click
 
+from arzsim.commands.local import local_dask
 from arzsim.commands.options import store_argument
 from arzsim.commands.output import check_suffix, write_file
 
@@ -44,7 +45,7 @@ def kind(name: str) -> Callable[[Callable[..., "Figure"]], click.Command]:
             from arzsim.figures import style
 
             formats = [check_suffix(path, style.FORMATS) for path in outputs]
-            with style.styled():
+            with local_dask(), style.styled():
                 figure = draw(**arguments)
                 for path, file_format in zip(outputs, formats, strict=True):
                     write_file(path, style.render(figure, file_format))

@@ -17,7 +17,7 @@ from arzsim.figures import slices, style
 from arzsim.study.core import Junction
 
 MOST_POINTS = 4000
-MOST_CURVES = 12
+MOST_CURVES = 11
 _PRINTED: dict[str, Any] = {"linestyle": "none", "markerfacecolor": "white", "zorder": 3}
 
 

@@ -133,12 +133,14 @@ def range_text(values: xr.DataArray) -> str:
     return f"{values.name} from {value_text(values.values.min())} to {last}"
 
 
-def fixed_values(data: xr.Dataset | xr.DataArray) -> list[str]:
+def fixed_values(dataset: xr.Dataset) -> list[str]:
     """`gamma = 1.2`, for every axis that has been fixed."""
+    axes = study_of(dataset).axes
+    names = (name for axis in axes for name in dict.fromkeys([axis.name, *axis.coordinates]))
     return [
-        f"{name} = {value_text(values.values.item(), values.attrs.get('units'))}"
-        for name, values in data.coords.items()
-        if values.ndim == 0 and name not in ("road", "junction")
+        f"{name} = {value_text(dataset[name].values.item(), dataset[name].attrs.get('units'))}"
+        for name in names
+        if name in dataset.coords and dataset[name].ndim == 0
     ]
 
 

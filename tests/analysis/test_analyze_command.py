@@ -102,14 +102,16 @@ def test_a_printed_row_needs_exactly_one_case(grid_store, tmp_path):
     assert "lacks the columns actual_1" in refusal("1,2", header="desired_1,desired_2")
 
 
+@pytest.mark.slow
 def test_analysis_loads_neither_numba_nor_distributed(grid_store, tmp_path):
     script = """
 import sys
-import arzsim
+import arzsim, dask.local
 from arzsim.cli import main
 
 store = sys.argv[1]
-arzsim.capacity_drop(arzsim.open_results(store), along="demand").compute()
+drop = arzsim.capacity_drop(arzsim.open_results(store), along="demand")
+drop.compute(scheduler=dask.local.get_sync)  # left to choose, Dask itself looks for a client
 for name in "out.csv", "out.nc", "out.zarr":
     main(["analyze", store, "-o", name], standalone_mode=False)
 main(["plot", "map", store, "-o", "map.svg"], standalone_mode=False)

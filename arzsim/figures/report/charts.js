@@ -1,7 +1,7 @@
 // The curves and the map. Each returns its picture, its legend, and `pick`, which finds the case
 // under the pointer. A position holds one index for each axis of the sweep.
 
-const MOST_CURVES = 12;
+const MOST_CURVES = 11;
 
 function valueAt(series, position) {
   const index = series.axes.reduce((sum, axis) => sum * DATA.axes[axis].size + position[axis], 0);

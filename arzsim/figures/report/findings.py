@@ -37,7 +37,7 @@ def findings(dataset: xr.Dataset, demand: xr.DataArray | None) -> list[Finding]:
         here = dataset.sel(junction=[name])
         finding = Finding(f"Junction {name}")
         if demand is None:
-            _extremes(finding, finished(here, "outflow"), "outflow")
+            _extremes(finding, here, "outflow")
         else:
             _capacity(finding, here, demand)
         if name in merging:
@@ -46,7 +46,7 @@ def findings(dataset: xr.Dataset, demand: xr.DataArray | None) -> list[Finding]:
         found.append(finding)
     whole = Finding("Whole network")
     if "time_spent" in dataset:
-        _extremes(whole, finished(dataset, "time_spent"), "time spent")
+        _extremes(whole, dataset, "time_spent")
     if len(names) > _MOST_JUNCTIONS:
         whole.sentences.append(
             f"Above are {_MOST_JUNCTIONS} of {len(names)} junctions; arzsim analyze covers all."
@@ -54,12 +54,13 @@ def findings(dataset: xr.Dataset, demand: xr.DataArray | None) -> list[Finding]:
     return [finding for finding in (*found, whole) if finding.sentences or finding.numbers]
 
 
-def _where(values: xr.DataArray, flat_index: Any) -> str:
+def _where(dataset: xr.Dataset, values: xr.DataArray, flat_index: Any) -> str:
     at = dict(zip(values.dims, np.unravel_index(int(flat_index), values.shape), strict=True))
-    return ", ".join(slices.fixed_values(values.isel(at)))
+    return ", ".join(slices.fixed_values(dataset.isel(at)))
 
 
-def _extremes(finding: Finding, values: xr.DataArray, what: str) -> None:
+def _extremes(finding: Finding, dataset: xr.Dataset, name: str) -> None:
+    values, what = finished(dataset, name), name.replace("_", " ")
     (low, high), least, most = dask.compute(
         value_range(values),
         values.fillna(np.inf).data.argmin(),
@@ -71,8 +72,8 @@ def _extremes(finding: Finding, values: xr.DataArray, what: str) -> None:
     finding.numbers[what] = range_text(float(low), float(high), values.attrs["units"], 5)
     if high - low > TOLERANCE * abs(high):
         finding.sentences.append(
-            f"The {what} is least at {_where(values, least)}, "
-            f"and largest at {_where(values, most)}."
+            f"The {what} is least at {_where(dataset, values, least)}, "
+            f"and largest at {_where(dataset, values, most)}."
         )
 
 
@@ -110,7 +111,7 @@ def _capacity(finding: Finding, dataset: xr.Dataset, demand: xr.DataArray) -> No
         say(
             f"{rising}, the outflow falls after its peak in {int(dropping):,} of {drop.size:,} "
             f"combinations of the other axes. The largest drop is {most}, at "
-            f"{_where(drop, largest)}."
+            f"{_where(dataset, drop, largest)}."
         )
         _effects(finding, sums)
     for caveat, count in counts.items():
