@@ -8,7 +8,7 @@ roads:
   road3: {length: 1 km, rho_max: 90, v_ref: 100, gamma: 1.7, density: 10}
 junctions:
   merge: {incoming: [road1, road2], outgoing: [road3]}
-simulation: {duration: 15 min, cell_size: 10 m}
+simulation: {duration: 15 min, cell_size: 20 m}
 sweep:
   priority: {set: merge.priority, start: 0.1, stop: 0.9, step: 0.1}
   gamma: {set: [road1.gamma, road2.gamma], start: 1, stop: 3, step: 0.2}

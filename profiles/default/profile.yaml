@@ -6,3 +6,5 @@ rerun-incomplete: true
 # A mistake in one study does not hold up the others.
 keep-going: true
 scheduler: greedy
+resources:
+  sweeps: 1

@@ -129,3 +129,12 @@ class TestMarkers:
         (project / "config/studies/corridor.csv").unlink()
         (project / "config/studies/rush_hour.csv").touch()
         assert still_done()
+
+
+def test_the_shipped_workflow_has_every_result_as_a_target(project):
+    plan = snakemake(project, "--dry-run")
+    reports = [f"reports/{file.stem}.html" for file in project.glob("config/studies/*.yaml")]
+    figures = ["admissible_H2c", "outflow", "convergence", "hysteresis", "consistency"]
+    files = [f"figures/{name}.{ending}" for name in figures for ending in ("pdf", "png")]
+    for target in [*reports, *files, "tables/paper_table.csv", "tables/consistency.csv"]:
+        assert f"results/{target}" in plan

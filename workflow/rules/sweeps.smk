@@ -2,7 +2,7 @@
 RUNS = {name: (file, []) for name, file in STUDIES.items()}
 
 # Recorded cells cannot differ from case to case, so each coarser grid is a store of its own.
-COARSE_GRIDS = {f"convergence/{size}": size for size in ("40m", "20m", "10m", "5m")}
+COARSE_GRIDS = {f"convergence/{size}": size for size in ("20m", "10m", "5m")}
 if "riemann_problems" in STUDIES:
     for name, size in COARSE_GRIDS.items():
         RUNS[name] = (STUDIES["riemann_problems"], ["--set", f"simulation.cell_size={size}"])
@@ -28,8 +28,13 @@ rule sweep:
         store=store("{study}"),
         digest=lambda wildcards: DIGESTS[wildcards.study],
         # Snakemake does not track a parameter that depends on `threads`: moving reruns nothing.
-        where=lambda wildcards, threads: SETTINGS.where(threads),
-    threads: workflow.cores or 1
+        where=lambda wildcards, threads: SETTINGS.where(workflow.cores or 1),
+    # One sweep at a time, on all cores. Starting and compiling keep only one of them busy, so one
+    # figure or report may be drawn meanwhile.
+    threads: max(1, (workflow.cores or 1) - 1)
+    resources:
+        sweeps=1,
+    priority: 1
     shell:
         """
         status=0
