@@ -1,4 +1,4 @@
-"""Shrinks the shipped studies, so that the whole workflow is quick. Run it in a project's folder."""
+"""Shrinks the shipped studies, so that the workflow is quick. Run it in a project's folder."""
 
 from pathlib import Path
 
