@@ -34,7 +34,6 @@ def read_axis(name: str, entry: Entry, paths: Paths) -> AxisDraft:
             "is not an axis. Write {set: PATH, values: [...]}, {set: PATH, start: A, stop: B, "
             "num: N}, {table: FILE} or {sample: sobol, num: N, ranges: {PATH: [A, B]}}."
         )
-    axis.all_paths_known &= bool(axis.keys)
     return axis
 
 

@@ -11,6 +11,7 @@ from arzsim.study.entry import Entry
 from arzsim.study.keys import Sweepable
 from arzsim.study.names import coordinate_name
 from arzsim.study.paths import Paths
+from arzsim.study.problems import closest
 
 
 @dataclass
@@ -24,7 +25,7 @@ class AxisDraft:
     keys: dict[str, Sweepable] = field(default_factory=dict)
     columns: dict[str, Column] = field(default_factory=dict)
     resolved: dict[str, Any] = field(default_factory=dict)
-    all_paths_known: bool = True
+    unknown_paths: list[str] = field(default_factory=list)
     size: int = 1
     # Computes the columns of a range or a sample, once the whole sweep is known to be in limits.
     fill: Callable[[], None] | None = None
@@ -32,7 +33,7 @@ class AxisDraft:
     def add_path(self, entry: Entry, text: str, paths: Paths, any_case: bool = False) -> str | None:
         found = entry.attempt(lambda _: paths.resolve(text, any_case))
         if found is None:
-            self.all_paths_known = False
+            self.unknown_paths.append(text)
             return None
         path, key = found
         if path in self.keys:
@@ -40,6 +41,12 @@ class AxisDraft:
             return None
         self.named_at[path], self.keys[path] = entry, key
         return path
+
+    def may_mean(self, path: str) -> bool:
+        """Whether the axis would probably set this path once its mistakes are mended."""
+        if self.keys or self.unknown_paths:
+            return closest(path, self.unknown_paths, likeness=0.85) is not None
+        return self.kind == "table"  # it could not be read
 
     def coordinates(self) -> dict[str, Coordinate]:
         if self.kind == "values":

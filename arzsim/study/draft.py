@@ -144,14 +144,12 @@ def _complete(draft: Draft, owner: str, table: Keys, section: Entry) -> None:
         if key.default is not None:
             draft.given.values[path] = key.default
         elif key.required and isinstance(key, Quantity):
-            _missing(draft, section, name, f"Add it, as in {name}: {key.example}.")
+            _missing(draft, section, path, f"Add it, as in {name}: {key.example}.")
 
 
-def _missing(draft: Draft, section: Entry, name: str, fix: str) -> None:
-    if all(
-        axis.all_paths_known for axis in draft.axes
-    ):  # else a broken axis may be meant to set it
-        section.complain_of_key(f"`{name}` is missing. {fix}")
+def _missing(draft: Draft, section: Entry, path: str, fix: str) -> None:
+    if not any(axis.may_mean(path) for axis in draft.axes):
+        section.complain_of_key(f"`{path.rpartition('.')[2]}` is missing. {fix}")
 
 
 def _complete_road(draft: Draft, road: str) -> None:
@@ -227,7 +225,8 @@ def _complete_split(draft: Draft, junction: Junction) -> None:
         road for road, path in zip(junction.outgoing, paths, strict=True) if not draft.entry(path)
     ]:
         section = draft.network.junction_entries[junction.name]
-        _missing(draft, section, "split", f"Give a share for each of {listed(absent)}.")
+        fix = f"Give a share for each of {listed(absent)}."
+        _missing(draft, section, f"{junction.name}.split", fix)
 
 
 def _rest(share: Any) -> Any:
@@ -243,9 +242,9 @@ def _complete_simulation(draft: Draft) -> None:
         _complete(draft, "simulation.record", keys.RECORD, record)
     methods = draft.words("simulation.method")
     for name in ("duration", "cell_size") if "godunov" in methods else ():
-        key = keys.SIMULATION[name]
-        if not draft.entry(f"simulation.{name}") and isinstance(key, Quantity):
-            _missing(draft, section, name, f"Add {name}: {key.example}, or use method: riemann.")
+        path, key = f"simulation.{name}", keys.SIMULATION[name]
+        if not draft.entry(path) and isinstance(key, Quantity):
+            _missing(draft, section, path, f"Add {name}: {key.example}, or use method: riemann.")
     if "riemann" in methods:
         _refuse_time(draft)
     for road in draft.network.roads if "arz" in draft.words("simulation.model") else ():

@@ -106,9 +106,11 @@ class Entry:
         templates = self.value.templates if isinstance(self.value, PlacedDict) else ()
         found = {name: entry for name, entry in entries.items() if name in keys}
         for name, entry in entries.items():
-            if name in keys or (not self.key and (name in templates or re.match(TEMPLATE, name))):
+            if name in keys or (not self.key and re.match(TEMPLATE, name)):
                 continue
             meant, fix = _meant(name, keys)
+            if not self.key and name in templates and (meant is None or meant in entries):
+                continue
             entry.complain(f"is not a known key. {fix}")
             if meant:
                 found.setdefault(meant, entry)

@@ -123,7 +123,7 @@ class Whole(Key):
     maximum: int
 
     def read(self, value: Any) -> int:
-        number, rest = Notation(thousands=",").split(value)
+        number, rest = Notation(decimal="", thousands=",").split(value)
         if rest or not number.is_integer() or number < self.minimum:
             raise Mistake(f"must be a whole number, {self.minimum} or more.")
         if number > self.maximum:

@@ -9,7 +9,8 @@ from arzsim.study.problems import Mistake, folded
 _RESULTS = frozenset(
     """outflow flux flux_ratio desired_flux unserved mixed_w merge_case status reason entry_flux
     queue peak_density time_spent drift mass_error road junction time x series fields
-    capacity breakdown_demand discharge capacity_drop saturated""".split()  # noqa: SIM905
+    capacity breakdown_demand discharge capacity_drop saturated complete steady actual_ratio
+    priority_distance best_priority best_priority_high best_flow worst_flow""".split()  # noqa: SIM905
 )
 _FIELD_RESULTS = frozenset(("density", "speed"))
 

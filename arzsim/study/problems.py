@@ -74,9 +74,9 @@ def folded(text: str) -> str:
     return " ".join(unicodedata.normalize("NFKC", text).casefold().split())
 
 
-def closest(word: str, choices: Iterable[str]) -> str | None:
+def closest(word: str, choices: Iterable[str], likeness: float = 0.6) -> str | None:
     by_folded = {folded(choice): choice for choice in choices}
-    matches = difflib.get_close_matches(folded(word[:_LONGEST_VALUE]), by_folded, n=1)
+    matches = difflib.get_close_matches(folded(word[:_LONGEST_VALUE]), by_folded, 1, likeness)
     return by_folded[matches[0]] if matches else None
 
 

@@ -1,6 +1,7 @@
 """An axis with one position per row of a table, in a file or inline."""
 
 from collections.abc import Mapping
+from os import PathLike
 
 from arzsim.study import limits
 from arzsim.study.axis_draft import AxisDraft
@@ -14,8 +15,13 @@ from arzsim.study.units import Unit
 
 
 def read_table_axis(axis: AxisDraft, fields: Mapping[str, Entry], paths: Paths) -> None:
-    if table := fields.get("table"):
-        (_read_inline if isinstance(table.value, Mapping) else _read_file)(axis, table, paths)
+    table = fields.get("table")
+    if table and isinstance(table.value, Mapping):
+        _read_inline(axis, table, paths)
+    elif table and isinstance(table.value, str | PathLike):
+        _read_file(axis, table, paths)
+    elif table:
+        table.complain("must name a file, or give a list for each path: {PATH: [...], ...}.")
 
 
 def _read_file(axis: AxisDraft, entry: Entry, paths: Paths) -> None:

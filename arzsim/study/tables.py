@@ -123,18 +123,17 @@ def _filled(rows: Iterable[Row]) -> Iterator[Row]:
 
 
 def _delimiter(text: str, recognise: Recognise) -> str:
-    """The one that makes most of the header. Decimal commas below it cannot mislead."""
+    """The first that splits both header and data. Commas come late, as they may be decimal."""
 
-    def merit(delimiter: str) -> tuple[int, int, int]:
+    def merit(delimiter: str) -> tuple[int, bool, bool]:
         try:
             head = list(islice(_filled(_text_rows(text[: 2**20], delimiter)), _HEAD))
         except Mistake:
-            return (0, limits.TABLE_COLUMNS * (delimiter in text), 0)  # reading it will say why
+            return (0, delimiter in text, True)  # reading the whole will say why
         if not head:
-            return (0, 0, 0)
-        at = _header_index(head, recognise)
-        header, below = head[at][1], head[min(at + 1, len(head) - 1)][1]
-        return recognise(_uncommented(header)), min(len(header), len(below)), len(header)
+            return (0, False, False)
+        header = _uncommented(head[_header_index(head, recognise)][1])
+        return recognise(header), min(len(header), len(head[-1][1])) > 1, len(header) > 1
 
     return max(_DELIMITERS, key=merit)
 

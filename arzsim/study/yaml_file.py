@@ -46,7 +46,9 @@ def parse_yaml(
         line = error.problem_mark.line if error.problem_mark else 0
         start = error.context_mark.line if error.context_mark else line
         fault = f"{error.problem} {error.context or ''}".strip()
-        if start != line:
+        if "simple key" in fault:  # it is noticed only on the next line
+            line, fault = start, "a key needs a colon and a space after it"
+        elif start != line:
             fault += f" from line {start + 1}"
         shown_line = builder.line(line) or builder.line(start)
         message = f"is not valid YAML: {fault}. {_syntax_fix(shown_line)}"

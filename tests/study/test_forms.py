@@ -203,6 +203,7 @@ def test_spellings_of_times(desk, times):
         "time,q\nmin,veh/h\n0,1\n15,2\n",
         "time [mm:ss],q\n00:00,1\n15:00,2\n",
         "date,time,q\n03.04.2026,23:50,1\n04.04.2026,00:05,2\n",
+        "t [h];ramp, south, all lanes\n0,0;1,0\n0,25;2,0\n",
         "A title, with a comma\ntime,q\n07:00,1\n07:15,2\n",
         [["time", "q"], [time(23, 50), 1], [time(0, 5), 2]],
         [["time", "q"], [time(23, 50), 1], [datetime(1900, 1, 1, 0, 5), 2]],

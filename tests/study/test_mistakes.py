@@ -274,3 +274,15 @@ def test_the_command_reports_everything_at_once_and_writes_nothing(desk, monkeyp
     places = [line.split(": ")[0].strip() for line in lines]
     assert places == [*(f"s.yaml:{line}" for line in (3, 5, 5, 7, 7, 8, 10)), "c.csv:2"]
     assert sorted(path.name for path in desk.folder.iterdir()) == ["c.csv", "s.yaml"]
+
+
+def test_a_misspelt_section_does_not_pass_for_a_place_for_anchors(desk):
+    axes = "swep: {a: {set: road1.gamma, values: &v [1, 2]}, b: {set: road2.gamma, values: *v}}"
+    assert "Did you mean sweep?" in desk.refusal("roads:", f"{axes}\nroads:")
+
+
+def test_a_misspelt_path_hides_only_the_key_that_it_was_meant_to_set(desk):
+    sweep = "g: {set: road1.gama, values: [1]}"
+    message = desk.refusal("gamma: 1.2, ", "", "rho_max: 90, ", "", sweep=sweep)
+    assert message.startswith("2 problems")
+    assert "`rho_max` is missing" in message

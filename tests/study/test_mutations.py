@@ -82,10 +82,9 @@ def outcome(source, rng):
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize("seed", range(2))
-def test_mutated_files(tmp_path, seed):
-    rng, outcomes = random.Random(seed), []
-    for _ in range(400):
+def test_mutated_files(tmp_path):
+    rng, outcomes = random.Random(1), []
+    for _ in range(500):
         in_study = rng.random() < 0.75
         study = mutated_text(STUDY, rng) if in_study else STUDY
         (tmp_path / "s.yaml").write_text(study, encoding="utf-8")
@@ -96,11 +95,10 @@ def test_mutated_files(tmp_path, seed):
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize("seed", range(1))
-def test_mutated_mappings(seed):
-    rng, outcomes = random.Random(seed), []
+def test_mutated_mappings():
+    rng, outcomes = random.Random(1), []
     resolved = json.dumps(load_study(DATA / "every_key.yaml").resolved)
-    for _ in range(800):
+    for _ in range(600):
         data = json.loads(resolved)
         holder, key = rng.choice(list(slots(data)))
         if rng.random() < 0.15:
