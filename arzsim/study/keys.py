@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from arzsim.model.names import MERGE_RULES, MODELS
+from arzsim.model.names import GAMMA_RANGE, MERGE_RULES, MODELS
 from arzsim.study import limits
 from arzsim.study.numbers import Ambiguous, Notation, typed
 from arzsim.study.problems import Mistake, folded, shown, suggestion
@@ -44,6 +44,7 @@ class Quantity(Key):
     dimension: Dimension
     example: str
     positive: bool = False
+    minimum: float = 0
     maximum: float = limits.MAGNITUDE
     profile: bool = False  # whether it may change in time
 
@@ -96,13 +97,16 @@ class Quantity(Key):
                 fix = f"Did you mean {value / 100:g}, or {value:g} %?"
             bounds = "above 0 and at most 1" if self.positive else "between 0 and 1"
             raise Mistake(f"must be {bounds}. {fix}")
-        if value > self.maximum:
-            raise Mistake(f"is too large. Give a value such as {self.example}.")
-        bound = "be above 0" if self.positive else "not be negative"
+        if self.minimum:
+            bound = f"be between {self.minimum:g} and {self.maximum:g}"
+        elif value > self.maximum:
+            bound = f"be at most {self.maximum:g} {self.dimension.usual[0]}".removesuffix(" 1")
+        else:
+            bound = "be above 0" if self.positive else "not be negative"
         raise Mistake(f"must {bound}. Give a value such as {self.example}.")
 
     def allows(self, value: float | NDArray[np.float64]) -> Any:
-        return (value > 0 if self.positive else value >= 0) & (value <= self.maximum)
+        return (value > 0 if self.positive else value >= self.minimum) & (value <= self.maximum)
 
 
 @dataclass(frozen=True)
@@ -167,9 +171,18 @@ STUDY: Keys = {
 
 ROAD: Keys = {
     "length": Quantity("length", LENGTH, "1 km", positive=True, required=True),
-    "rho_max": Quantity("jam density", DENSITY, "180 veh/km", positive=True, required=True),
+    "rho_max": Quantity(
+        "jam density", DENSITY, "180 veh/km", positive=True, maximum=limits.RHO_MAX, required=True
+    ),
     "v_ref": Quantity("free-flow speed", SPEED, "100 km/h", positive=True, required=True),
-    "gamma": Quantity("pressure exponent", RATIO, "1.2", positive=True, required=True),
+    "gamma": Quantity(
+        "pressure exponent",
+        RATIO,
+        "1.2",
+        minimum=GAMMA_RANGE[0],
+        maximum=GAMMA_RANGE[1],
+        required=True,
+    ),
     "density": Quantity("initial density", DENSITY, "30 veh/km"),
     "speed": Quantity("initial speed", SPEED, "80 km/h"),
     "demand": Quantity("demand", FLOW, "1500 veh/h", profile=True),

@@ -12,6 +12,7 @@ PROFILE_POINTS = 2_000_000  # all profiles together
 NAME_BYTES = 200  # names become folders, which most file systems limit to 255 bytes
 ROADS = 10_000
 MAGNITUDE = 1e15  # of any number, in km, h and vehicles
+RHO_MAX = 1e9  # veh/km; the solver takes a tiny share of it for an empty cell
 
 AXES = 24
 POSITIONS = 5_000_000  # on all axes together, and rows in a file

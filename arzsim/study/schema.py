@@ -120,7 +120,10 @@ def _value(key: Key) -> Schema:
 
 
 def _quantity(key: Quantity) -> Schema:
-    bounds = {"exclusiveMinimum" if key.positive else "minimum": 0, "maximum": key.maximum}
+    bounds = {
+        "exclusiveMinimum" if key.positive else "minimum": key.minimum,
+        "maximum": key.maximum,
+    }
     if key.dimension.needs_unit:
         return {**_VALUE, **bounds, "maximum": 0, "pattern": _NUMBER_AND_UNIT}
     return {**_VALUE, **bounds, "pattern": _NUMBER}

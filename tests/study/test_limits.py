@@ -87,7 +87,7 @@ def test_each_limit(desk):
         ("cells; the limit is 10,000,000", desk.text("10 m}", "1e-9 m}")),
         ("cells; the limit is 10,000,000", desk.text("10 m}", "1e-310 km}")),
         ("time steps; the limit", desk.text("15 min", "1e9 h")),
-        ("time steps; the limit", desk.text("gamma: 1.2", "gamma: 1e-320")),
+        ("time steps; the limit", desk.text("v_ref: 100", "v_ref: 1e15")),
         ("time steps; the limit", desk.text(sweep="a: {set: simulation.cfl, values: [1, 1e-9]}")),
         ("cell updates; the limit", desk.text("10 m}", "1 mm}")),
         ("records; the limit is 1,000,000", desk.text("10 m}", every % "1e-9 s")),
