@@ -24,9 +24,9 @@ def check_suffix(path: Path, formats: Sequence[str]) -> str:
 
 def write_file(path: Path, content: bytes) -> None:
     """Write a file whole or not at all."""
-    from arzsim.store.exporting import _replacing
+    from arzsim.store.exporting import replacing
 
-    with _replacing(path) as scratch:
+    with replacing(path) as scratch:
         scratch.write_bytes(content)
 
 

@@ -7,6 +7,7 @@ from contextlib import contextmanager
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
+import dask
 import numpy as np
 from numpy.typing import NDArray
 
@@ -57,7 +58,7 @@ def write_csv(dataset: "xr.Dataset", path: Path, rows: Sequence[str]) -> None:
         for index in np.ndindex(*map(len, across)):
             parts = (label(values[i]) for values, i in zip(across, index, strict=True))
             header.append(".".join([str(name), *parts]))
-    with _replacing(path) as scratch, scratch.open("w", encoding="utf-8", newline="") as file:
+    with replacing(path) as scratch, scratch.open("w", encoding="utf-8", newline="") as file:
         writer = csv.writer(file, lineterminator="\n")
         writer.writerow(map(_as_text, header))
         if 0 in sizes:
@@ -65,25 +66,43 @@ def write_csv(dataset: "xr.Dataset", path: Path, rows: Sequence[str]) -> None:
         slabs = Blocks.of_about(_CELLS_READ_AT_ONCE / len(header), sizes)
         for slab in slabs:
             part = dataset.isel(dict(zip(rows, slabs.region(slab), strict=True)))
-            part = part.compute(scheduler="synchronous")
+            part = part.compute(scheduler=dask.get)
             writer.writerows(_rows(part, [*labels, *map(str, dataset.data_vars)], rows))
 
 
 def write_netcdf(groups: Mapping[str, "xr.Dataset"], path: Path) -> None:
-    """Datasets by group; "/" is the root."""
-    import dask
+    """Datasets by group; "/" is the root. xarray's own writer would load Dask's scheduler."""
+    import h5netcdf
 
-    with _replacing(path) as scratch, dask.config.set(scheduler="synchronous"):
-        for number, (group, dataset) in enumerate(groups.items()):
-            dataset = dataset.drop_encoding()
-            words = {name: each for name, each in dataset.coords.items() if each.dtype.kind in "OT"}
-            dataset = dataset.assign_coords(
-                {
-                    name: each.copy(data=np.array(each.values.tolist(), str))
-                    for name, each in words.items()
-                }
-            )
-            dataset.to_netcdf(scratch, mode="a" if number else "w", group=group, engine="h5netcdf")
+    with replacing(path) as scratch, h5netcdf.File(scratch, "w") as file:
+        for name, dataset in groups.items():
+            group = file if name == "/" else file.create_group(name)
+            group.attrs.update(dataset.attrs)
+            group.dimensions = dict(dataset.sizes)
+            for variable in dataset.variables:
+                _write_variable(group, dataset[variable], is_result=variable in dataset.data_vars)
+
+
+def _write_variable(group: Any, array: "xr.DataArray", *, is_result: bool) -> None:
+    import h5py
+
+    attributes = dict(array.attrs)
+    dtype = h5py.string_dtype() if array.dtype.kind in "OTU" else array.dtype
+    if dtype.kind == "b":  # netCDF has no booleans; this is how xarray knows one
+        dtype, attributes["dtype"] = np.dtype("i1"), "bool"
+    if "flag_values" in attributes:
+        attributes["flag_values"] = np.array(attributes["flag_values"], dtype)
+    labels = [str(name) for name in array.coords if name not in array.dims]
+    if is_result and (labels := [name for name in labels if len(name.split()) == 1]):
+        attributes["coordinates"] = " ".join(labels)
+    fill = np.nan if is_result and dtype.kind == "f" else None
+    target = group.create_variable(array.name, array.dims, dtype, fillvalue=fill)
+    target.attrs.update(attributes)
+    if array.size:
+        slabs = Blocks.of_about(_CELLS_READ_AT_ONCE, array.shape)
+        for region in map(slabs.region, slabs):
+            values = array.variable[region].to_base_variable().compute(scheduler=dask.get).values
+            target[region or ...] = values.astype(dtype)
 
 
 def _rows(part: "xr.Dataset", names: list[str], rows: Sequence[str]) -> Iterator[tuple[Any, ...]]:
@@ -126,7 +145,7 @@ def _with_unit(name: str, units: str) -> str:
 
 
 @contextmanager
-def _replacing(path: Path) -> Iterator[Path]:
+def replacing(path: Path) -> Iterator[Path]:
     """A scratch file that takes the place of the path once it is complete."""
     if path.is_dir():
         raise InputError(f"{path} is a directory. Give the name of a file.")

@@ -16,6 +16,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 CHUNK_KEYS = {"name": "default", "configuration": {"separator": "."}}
+CHECKSUM = {"name": "crc32c"}
 
 
 def chunk_name(index: Iterable[int]) -> str:
@@ -36,7 +37,7 @@ def codecs(dtype: np.dtype[Any]) -> list[dict[str, Any]]:
     return [
         {"name": "bytes", "configuration": {"endian": "little"}},
         {"name": "blosc", "configuration": blosc},
-        {"name": "crc32c"},
+        CHECKSUM,
     ]
 
 
@@ -46,6 +47,15 @@ def encode(chunk: NDArray[Any]) -> bytes:
     flat = np.ascontiguousarray(chunk, chunk.dtype.newbyteorder("<")).ravel()
     packed = numcodecs.Blosc("lz4", 5, numcodecs.Blosc.SHUFFLE).encode(flat)
     return numcodecs.CRC32C(location="end").encode(packed)
+
+
+def is_intact(content: NDArray[Any]) -> bool:
+    """Whether the bytes of a chunk match the checksum at their end."""
+    try:
+        numcodecs.CRC32C(location="end").decode(content)
+    except (RuntimeError, ValueError):
+        return False
+    return True
 
 
 def write_file(path: Path, content: bytes, *, flush: bool = True) -> None:

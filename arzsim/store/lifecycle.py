@@ -1,6 +1,8 @@
 """Making a store ready for a run: create it, resume it, grow it, or refuse."""
 
+import errno
 import json
+import os
 import shutil
 import uuid
 from collections.abc import Callable, Iterator
@@ -148,6 +150,9 @@ def _fits(old: Root, new: Layout) -> bool:
 
 
 def _replace(request: Request, old: Root | None) -> None:
+    # A read-only store could still be renamed, but its owner wants it to stay as it is.
+    if request.path.exists() and not os.access(request.path, os.W_OK):
+        raise PermissionError(errno.EACCES, os.strerror(errno.EACCES))
     upcoming = swapping.next_store(request.path)
     attributes = {
         "format_version": FORMAT_VERSION,

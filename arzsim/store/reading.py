@@ -13,6 +13,7 @@ from zarr.storage import LocalStore, StorePath
 
 from arzsim.errors import InputError, RunError
 from arzsim.flags import Status
+from arzsim.store.files import CHECKSUM, is_intact
 from arzsim.store.layout import Document, Layout
 from arzsim.store.root import Root
 
@@ -30,7 +31,7 @@ def open_results(store: StoreLike, group: str | None = None) -> "xr.Dataset":
     import xarray as xr
 
     root = Root.open(Path(store).expanduser())
-    files = _Files(root.path)
+    files = _Files(root.path, root.nodes)
 
     def opened(name: str | None) -> xr.Dataset:
         # The root's list of members is the metadata that has been checked for strange codecs.
@@ -64,7 +65,7 @@ class Arrays:
     """Reads parts of the arrays of a store."""
 
     def __init__(self, path: Path, nodes: dict[str, Document]) -> None:
-        self._files = _Files(path)
+        self._files = _Files(path, nodes)
         self._nodes = nodes
         self._opened: dict[str, zarr.Array[Any]] = {}
 
@@ -75,13 +76,7 @@ class Arrays:
                 StorePath(self._files, name), self._nodes[name]
             )
         array = self._opened[name]
-        try:
-            return np.asarray(array.oindex[selection] if selection else array[...])
-        except ValueError as error:
-            raise RunError(
-                f"A file in {self._files.root / name} is damaged ({error}). Restore it from a copy, "
-                "or compute the store again with `arzsim run --overwrite`."
-            ) from error
+        return np.asarray(array.oindex[selection] if selection else array[...])
 
     def other_coordinate(self, layout: Layout) -> str | None:
         """A coordinate of the root group whose stored values are not the layout's."""
@@ -92,21 +87,33 @@ class Arrays:
 
 
 class _Files(LocalStore):
-    """The files of a store, for as long as no run has put another store in its place."""
+    """The files of a store. Refuses a damaged one by name, and all once the store is replaced."""
 
-    def __init__(self, root: Path, *, read_only: bool = True) -> None:
-        super().__init__(root.absolute(), read_only=read_only)
+    def __init__(self, root: Path, nodes: dict[str, Document]) -> None:
+        super().__init__(root.absolute(), read_only=True)
+        self._checksummed = {
+            path for path, node in nodes.items() if CHECKSUM in node.get("codecs", [])[-1:]
+        }
         self._identity = self._identify()
 
-    def _identify(self) -> tuple[int, int]:
+    def _identify(self) -> tuple[int, int] | None:
         # This file is written once, when the store is laid out.
-        found = (self.root / "status" / "zarr.json").stat()
+        try:
+            found = (self.root / "status" / "zarr.json").stat()
+        except FileNotFoundError:
+            return None
         return found.st_ino, found.st_mtime_ns
 
-    async def get(self, *args: Any, **kwargs: Any) -> Any:
-        content = await super().get(*args, **kwargs)
-        if not (self.root / "status" / "zarr.json").exists() or self._identify() != self._identity:
+    async def get(self, key: str, *args: Any, **kwargs: Any) -> Any:
+        content = await super().get(key, *args, **kwargs)
+        if self._identify() != self._identity:
             raise RunError(f"{self.root} was replaced after it was opened. Open it again.")
+        checked = key.rpartition("/")[0] in self._checksummed
+        if checked and content is not None and not is_intact(content.as_numpy_array()):
+            raise RunError(
+                f"{self.root / key} is damaged. Restore it from a copy; or delete it, "
+                "and `arzsim run` computes its block again."
+            )
         return content
 
 

@@ -30,11 +30,11 @@ class Root:
             raise InputError(f"{path} cannot be read: {error.strerror}.") from error
         except (OSError, ValueError, LookupError, TypeError, AttributeError, RecursionError):
             return None
+        if not ours:
+            return None
         # The results of an analysis may carry the attributes of their store, but have no status.
-        is_analysis = (
-            document["attributes"]["format_version"] == 1 and not (path / "status").is_dir()
-        )
-        return cls(path, document) if ours and not is_analysis else None
+        is_store = document["attributes"]["format_version"] != 1 or (path / "status").is_dir()
+        return cls(path, document) if is_store else None
 
     @classmethod
     def open(cls, path: Path) -> Self:

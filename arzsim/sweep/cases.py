@@ -8,7 +8,7 @@ from arzsim.flags import Reason, Status
 from arzsim.store.layout import Layout
 from arzsim.store.variables import Results
 
-_CASES_PER_CALL = 8192  # few enough for their arrays to stay in the processor's cache
+_CASES_PER_CALL = 32_768  # fewer cost more in Python; more only take memory
 _MOST_ERRORS = 100  # in one block; beyond that the fault is not with single cases
 
 

@@ -7,11 +7,9 @@ from collections import deque
 from collections.abc import Callable, Iterator, Mapping
 from concurrent.futures import CancelledError
 from contextlib import contextmanager, suppress
-from importlib import metadata
 from typing import Any
 
 from distributed import Future, KilledWorker
-from distributed.comm import CommClosedError
 
 from arzsim.errors import RunError
 from arzsim.flags import Reason
@@ -25,6 +23,7 @@ _TASKS_PER_THREAD = 3  # one at work, one waiting at the worker, one on its way
 _LOOK_AROUND_EVERY = 1.0  # seconds
 _FIRST_WORD_OF_WAITING = 3.0
 _MOST_DEADLY_CASES = 10
+_CONNECTION_LOST = "The connection to the cluster was lost. The same command goes on from here."
 
 
 class Dispatcher:
@@ -43,6 +42,7 @@ class Dispatcher:
         self._next_look = 0.0
         self._idle_since: float | None = None
         self._next_word = _FIRST_WORD_OF_WAITING
+        self._deadly_cases = 0
         self._said: set[str] = set()
 
     def run(self) -> None:
@@ -52,9 +52,12 @@ class Dispatcher:
                 self._prepare_workers()
                 total = self._writer.layout.study.size
                 with self._reporter.counting(total, total - sum(self._todo.values())):
-                    self._isolate_deadly_cases(self._compute_all())
-        except (CancelledError, CommClosedError) as error:
-            raise RunError(f"The connection to the scheduler was lost ({error}).") from error
+                    for suspect in self._compute_all():
+                        self._isolate_deadly_cases(suspect)
+        except (CancelledError, OSError) as error:
+            if getattr(error, "errno", None) and not isinstance(error, ConnectionError):
+                raise  # from the file system
+            raise RunError(_CONNECTION_LOST) from error
 
     def _wait_for_workers(self) -> None:
         self._look_around()
@@ -65,14 +68,17 @@ class Dispatcher:
         self._require_arzsim()
 
     def _require_arzsim(self) -> None:
-        """Asks through the standard library, since a worker may not have arzsim at all."""
-        ours = metadata.version("arzsim")
-        answers = self._client.run(metadata.version, "arzsim", on_error="return")
-        for worker, theirs in answers.items():
-            if isinstance(theirs, metadata.PackageNotFoundError):
-                tasks.require_same_arzsim(worker, "no arzsim", f"arzsim {ours}")
-            elif isinstance(theirs, str):
-                tasks.require_same_arzsim(worker, f"arzsim {theirs}", f"arzsim {ours}")
+        """Before anything of arzsim is sent. Workers that join later check themselves."""
+        for worker, answer in self._client.run(tasks.identity, on_error="return").items():
+            if not isinstance(answer, OSError):  # else the worker has just gone
+                theirs = answer if isinstance(answer, str) else f"no working arzsim ({answer})"
+                tasks.require_same_arzsim(worker, theirs, self._assignment.identity)
+        try:
+            self._client.run_on_scheduler(tasks.identity)
+        except ImportError as error:
+            raise RunError(
+                f"The scheduler has no working arzsim ({error}). Use the same environment."
+            ) from error
 
     @contextmanager
     def _assigned(self) -> Iterator[None]:
@@ -93,11 +99,8 @@ class Dispatcher:
             self._submit(None, tasks.prepare, workers=[worker], allow_other_workers=True)
         while self._flying:
             future, _ = self._next_landed()
-            if isinstance(future.exception(), KilledWorker):
-                raise RunError(
-                    "Workers die while they load the kernel. Do they have enough memory?"
-                )
-            future.result()
+            if self._outcome(future) is None:
+                raise RunError("Workers die as they load the kernel. Do they have enough memory?")
 
     def _compute_all(self) -> list[Piece]:
         """Returns the blocks under which workers died again and again."""
@@ -118,35 +121,27 @@ class Dispatcher:
                 suspects.append(landed)
         return suspects
 
-    def _isolate_deadly_cases(self, suspects: list[Piece]) -> None:
-        """Halve each block until the case that kills its worker is alone, and mark that one.
+    def _isolate_deadly_cases(self, suspect: Piece) -> None:
+        """Halve a block until the case that kills its worker is alone, and mark that one.
 
         One task at a time, for Dask blames a death on every task that the worker had been given.
         """
-        deadly = 0
-        for suspect in suspects:
-            self._say_once("Workers died repeatedly; looking for the cases that cause it.")
-            pieces = [suspect]
-            while pieces:
-                piece = pieces.pop()
-                self._submit(piece, tasks.compute_piece, piece)
-                if self._accept(self._next_landed()[0], piece):
-                    continue
-                todo = self._writer.open_cases(piece.block)
-                todo = todo[(piece.start <= todo) & (todo < piece.stop)]
-                if len(todo) > 1:
-                    middle = int(todo[len(todo) // 2])
-                    pieces += [
-                        Piece(piece.block, middle, piece.stop),
-                        Piece(piece.block, piece.start, middle),
-                    ]
-                elif len(todo) == 1:
-                    died = cases.failed(self._writer.layout, Reason.WORKER_DIED)
-                    self._writer.update(piece.block, todo, died, flush=True)
-                    deadly += 1
-                if deadly > _MOST_DEADLY_CASES:
-                    raise RunError("Workers die on case after case. Do they have enough memory?")
-            self._finish(suspect.block)
+        self._say_once("Workers died repeatedly; looking for the cases that cause it.")
+        pieces = suspect.halves(self._writer.open_cases(suspect.block)) or [suspect]
+        while pieces:
+            piece = pieces.pop()
+            self._submit(piece, tasks.compute_piece, piece)
+            if self._accept(self._next_landed()[0], piece):
+                continue
+            todo = piece.among(self._writer.open_cases(piece.block))
+            pieces += piece.halves(todo)
+            if len(todo) == 1:
+                died = cases.failed(self._writer.layout, Reason.WORKER_DIED)
+                self._writer.update(piece.block, todo, died, flush=True)
+                self._deadly_cases += 1
+            if self._deadly_cases > _MOST_DEADLY_CASES:
+                raise RunError("Workers die on case after case. Do they have enough memory?")
+        self._finish(suspect.block)
 
     def _submit(
         self, piece: Piece | None, task: Callable[..., Any], *args: Any, **where: Any
@@ -195,7 +190,7 @@ class Dispatcher:
             return
         self._next_look = now + _LOOK_AROUND_EVERY
         if self._client.status != "running":
-            raise RunError("The connection to the scheduler was lost.")
+            raise RunError(_CONNECTION_LOST)
         self._pool.tend(self._blocks_left)
         self._threads = self._client.nthreads()
         if self._threads:

@@ -19,18 +19,23 @@ from arzsim.sweep.progress import duration_text, size_text
 
 StudyLike = Study | Mapping[str, Any] | str | os.PathLike[str]
 
-# On one core of a current processor. Cells at rest are skipped, which often saves nine tenths.
-_SECONDS_PER_CELL_UPDATE = 4e-9
+# On one core of a current processor. Cells at rest are skipped, and most come to rest unless
+# relaxation or a profile keeps them moving.
+_SECONDS_PER_MOVING_CELL = 4e-9
+_SECONDS_PER_SETTLING_CELL = 1.2e-9
 _SECONDS_PER_JUNCTION = 0.6e-6  # of a `riemann` case
-_BLOCK_SECONDS = (0.5, 60.0)
+_BLOCK_SECONDS = (0.4, 30.0)
 _BLOCK_BYTES = 48 * 2**20
 _CASES_CHECKED = 1_000_000
 
 
 def seconds_per_case(study: Study) -> float:
-    """An estimate from above. It depends on the study alone, and so does the store's layout."""
+    """Good to a factor of about three. Nothing is timed, so a study always gets one layout."""
+    paths = [*study.settings, *(path for axis in study.axes for path in axis.settings)]
+    moving = any(path.endswith((".relaxation", ".scale")) for path in paths)
+    per_update = _SECONDS_PER_MOVING_CELL if moving else _SECONDS_PER_SETTLING_CELL
     junctions = max(1, len(study.junctions))
-    return case_cost(study) * _SECONDS_PER_CELL_UPDATE + junctions * _SECONDS_PER_JUNCTION
+    return case_cost(study) * per_update + junctions * _SECONDS_PER_JUNCTION
 
 
 def plan(study: Study) -> Layout:
@@ -46,7 +51,7 @@ def plan(study: Study) -> Layout:
 
 @dataclass(frozen=True, repr=False)
 class Estimate:
-    """The cost of a study, from above. Printed, it is the output of `arzsim check`."""
+    """The cost of a study, roughly. Printed, it is the output of `arzsim check`."""
 
     cases: int
     core_seconds: float
@@ -66,13 +71,12 @@ def check(study: StudyLike) -> Estimate:
     files = (
         len(layout.blocks) * len(layout.chunked) + len(layout.nodes) + len(layout.coordinates) + 1
     )
-    saving = "; less where traffic is at rest" if case_cost(study) else ""
     rows = {
         "Study": f"{study.name} is valid",
         "Axes": "\n        ".join(map(describe_axis, study.axes)),
         "Cases": f"{counted(study.size, 'case')} in {counted(len(layout.blocks), 'block')}",
         "Invalid": _invalid_cases(study),
-        "Time": f"about {duration_text(seconds)} on one core{saving}",
+        "Time": f"roughly {duration_text(seconds)} on one core, start-up aside",
         "Store": f"{size_text(size)} before compression, in {counted(files, 'file')}",
     }
     text = "\n".join(f"{title:<7} {row}" for title, row in rows.items() if row)

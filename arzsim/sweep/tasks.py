@@ -30,6 +30,17 @@ class Piece:
     start: int
     stop: int
 
+    def among(self, cases: NDArray[np.intp]) -> NDArray[np.intp]:
+        """Those of some cases of the block, in rising order, that belong to this piece."""
+        return cases[slice(*np.searchsorted(cases, [self.start, self.stop]))]
+
+    def halves(self, cases: NDArray[np.intp]) -> list["Piece"]:
+        """Two pieces that share these cases of it; none if they are too few."""
+        if len(cases) < 2:
+            return []
+        middle = int(cases[len(cases) // 2])
+        return [Piece(self.block, middle, self.stop), Piece(self.block, self.start, middle)]
+
 
 @dataclass(frozen=True)
 class Outcome:
@@ -86,8 +97,9 @@ def require_same_arzsim(worker: str, theirs: str, ours: str) -> None:
         )
 
 
-def prepare(run: str) -> None:
+def prepare(run: str) -> Outcome:
     _assignment(run).prepare()
+    return Outcome()
 
 
 def compute_piece(run: str, piece: Piece) -> Outcome:
@@ -97,7 +109,7 @@ def compute_piece(run: str, piece: Piece) -> Outcome:
     writer = assignment.writer
     size = writer.layout.blocks.size(piece.block)
     todo = writer.open_cases(piece.block) if assignment.workers_write else np.arange(size)
-    todo = todo[slice(*np.searchsorted(todo, [piece.start, piece.stop]))]
+    todo = piece.among(todo)
     if not todo.size:
         return Outcome()
     started = time.perf_counter()

@@ -136,7 +136,8 @@ class BatchPool(Pool):
 
     def _in_background(self, work: Any) -> Future[None]:
         """On Dask's thread, where a signal cannot come between a submission and noting its id."""
-        return asyncio.run_coroutine_threadsafe(work, self.client.loop.asyncio_loop)
+        loop: Any = self.client.loop
+        return asyncio.run_coroutine_threadsafe(work, loop.asyncio_loop)
 
     def _submit(self) -> bool:
         name = next(self._names)
@@ -172,6 +173,8 @@ class BatchPool(Pool):
             if job.last_seen is None:
                 log = _end_of_log(self._settings.logs, job.handle.job_id)
                 self._failures.append(f"Job {job.handle.job_id} ended without connecting. {log}")
+            else:
+                self._failures.clear()  # a limit on jobs may have room again
             self._say(f"Job {job.handle.job_id} has ended.")
 
     def _ended(self, silent: dict[str, _Job], now: float) -> list[str]:

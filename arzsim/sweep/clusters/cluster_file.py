@@ -19,7 +19,7 @@ from arzsim.study.problems import Mistake, Place, Problems, suggestion
 from arzsim.study.text import decode, read_bytes
 from arzsim.study.yaml_file import PlacedDict, parse_yaml
 
-_KINDS = {
+_KINDS: dict[str, Any] = {
     "slurm": dask_jobqueue.SLURMCluster,
     "pbs": dask_jobqueue.PBSCluster,
     "sge": dask_jobqueue.SGECluster,
@@ -83,9 +83,9 @@ def read_cluster_file(path: Path) -> ClusterFile:
     values = {key: _typed(key, value) for key, (_, value) in given.items()}
     values["kind"] = str(values.get("kind")).lower()
     values = _defaults(values) | {key: value for key, value in values.items() if value is not None}
-    for key, mistake in _mistakes(values).items():
+    for key, advice in _mistakes(values).items():
         name, value = given.get(key, (key, None))
-        problems.add(document.places.get(name, Place(str(path))), name, value, mistake)
+        problems.add(document.places.get(name, Place(str(path))), name, value, advice)
     if problems:
         raise InputError(str(problems.error()).replace("in the study", "in the cluster file", 1))
     settings = _settings(path, values)
@@ -178,6 +178,7 @@ def _bytes(memory: Any) -> int:
 
 
 def _job_range(jobs: Any) -> tuple[int, int] | None:
+    most: Any
     if isinstance(jobs, dict) and jobs.keys() <= {"minimum", "maximum"}:
         fewest, most = jobs.get("minimum", 0), jobs.get("maximum")
     else:

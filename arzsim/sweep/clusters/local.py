@@ -20,6 +20,7 @@ from arzsim.sweep.planning import seconds_per_case
 
 _NOT_WORTH_A_PROCESS = 1.0  # seconds of work; starting a worker process takes longer
 _FAILED_STARTS = 3
+CONNECTED = "Connected to the scheduler."  # in the log of a worker that has started
 # The kernels use one core each; idle thread pools of the array libraries would only cost memory.
 _ONE_THREAD = dict.fromkeys(["OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"], "1")
 
@@ -122,13 +123,10 @@ class LocalPool(Pool):
             if status is None:
                 continue
             each.dismiss()
-            # A worker that was killed has a negative status; one that gave up has said why.
-            self._failed_starts += status >= 0
-            if self._failed_starts > _FAILED_STARTS * len(self._processes):
-                log = each.log.read_text(errors="replace").strip()[-2000:]
-                raise RunError(
-                    f"Local workers do not start, or keep ending. The last one said:\n{log}"
-                )
+            log = each.log.read_text(errors="replace")
+            self._failed_starts += CONNECTED not in log
+            if self._failed_starts >= _FAILED_STARTS * len(self._processes):
+                raise RunError(f"Local workers do not start (exit status {status}).\n{log[-2000:]}")
             self._say(f"A worker was lost (exit status {status}); starting another.")
             self._processes[number] = WorkerProcess(each.log)
             self._processes[number].connect(self._options)

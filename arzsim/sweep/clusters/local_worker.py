@@ -12,6 +12,7 @@ from distributed import Worker
 
 import arzsim.sweep.compute  # noqa: F401 (loads while the driver starts the scheduler)
 from arzsim.store.writing import PLACING
+from arzsim.sweep.clusters.local import CONNECTED
 from arzsim.sweep.clusters.pool import quiet_dask
 
 
@@ -28,6 +29,7 @@ def _quit_with_the_driver() -> None:
 
 async def _serve(options: dict[str, Any]) -> None:
     worker = await Worker(**options)
+    print(CONNECTED, flush=True)
     await worker.finished()
     _quit()
 

@@ -18,6 +18,7 @@ _QUIET = {
     "distributed.admin.tick.interval": "1s",
     "distributed.admin.tick.cycle": "10s",
     "distributed.admin.large-graph-warning-threshold": "10GB",
+    "distributed.scheduler.work-stealing-interval": "200ms",
     "distributed.scheduler.http.routes": [],
     "distributed.worker.http.routes": [],
 }
