@@ -42,12 +42,14 @@ def update_cells(
     v_ref, limit, per_rho = road.v_ref, road.speed_limit, 1 / road.rho_max
     p_max, empty = v_ref / road.gamma, EMPTY * road.rho_max
     moved, moved_from, moved_to = 0, road.last + 1, -1
-    for k in range(stop, start - 1, -WIDTH):  # upstream, so that the w behind is still the old one
+    peak, next_behind = load(road.peaks, 0), load(cells.w, start - 1)
+    for k in range(start, stop + 1, WIDTH):
+        behind, next_behind = next_behind, load(cells.w, k + WIDTH - 1)  # before it is overwritten
         rho, w = load(cells.density, k), load(cells.w, k)
         inflow = load(cells.flux, k - 1)
         gain = ratio * (inflow - load(cells.flux, k))
         # Conserving ρw means that w moves toward the newcomers' w by their part of the vehicles.
-        pull = ratio * inflow * (load(cells.w, k - 1) - w)
+        pull = ratio * inflow * (behind - w)
         if not any_lane(abs(gain) > rest * rho):
             v = load(cells.speed, k)
             gap = capped_speed(rho * per_rho, v_ref, limit) - v
@@ -64,7 +66,8 @@ def update_cells(
         store(cells.density, k, rho)
         store(cells.w, k, w)
         store(cells.speed, k, where(rho > empty, where(v > STANDSTILL * w, v, 0.0), NO_SPEED))
-        store(cells.peak, k, max(load(cells.peak, k), rho))
-        moved, moved_from, moved_to = moved + 1, k, max(moved_to, k)
+        peak = max(peak, rho)
+        moved, moved_from, moved_to = moved + 1, min(moved_from, k), k
+    store(road.peaks, 0, peak)
     road.moved_from, road.moved_to = moved_from, moved_to
     return moved

@@ -29,7 +29,7 @@ def simulate(
     counts = _cell_counts(batch)
     capacity = int((counts + 2 * WIDTH).sum()) + WIDTH
     cells = Cells(
-        *(_aligned(capacity) for _ in range(5)),
+        *(_aligned(capacity) for _ in range(4)),
         *(_aligned(2 * capacity) for _ in range(2)),
         *(np.zeros(roads, SERIES) for _ in range(2)),
     )

@@ -140,10 +140,7 @@ def _report_totals(
         road, mean = network.roads[i], tallies.window[i]
         totals.entry_flux[case, i] = mean.inflow
         totals.queue[case, i] = road.queue
-        peak = 0.0
-        for k in range(road.first, road.last + 1):
-            peak = max(peak, cells.peak[k])
-        totals.peak_density[case, i] = peak
+        totals.peak_density[case, i] = max(road.peaks)
         offered += tallies.run[i].arriving
         if road.sink == NOWHERE:
             left += tallies.run[i].outflow

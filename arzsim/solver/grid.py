@@ -6,7 +6,7 @@ from arzsim.model.jit import inlined, jitable
 from arzsim.model.road import fastest_wave
 from arzsim.solver.control import apply_extremes
 from arzsim.solver.initial import entering_w
-from arzsim.solver.lanes import WIDTH
+from arzsim.solver.lanes import WIDTH, store
 from arzsim.solver.nearby_power import set_exponent
 from arzsim.solver.records import NOWHERE, Cells, Network, Record, is_lwr, law_of
 
@@ -43,7 +43,7 @@ def lay_out(network: Network, cells: Cells) -> None:
         start, end = end, last_group(road) + WIDTH
         for k in range(start, end + WIDTH):
             rho = road.rho0 if road.first <= k <= road.last else 0.0
-            cells.density[k] = cells.peak[k] = rho
+            cells.density[k] = rho
             cells.speed[k] = road.v0 if rho > EMPTY * road.rho_max else NO_SPEED
             cells.w[k] = road.w0
             cells.flux[k] = 0.0
@@ -51,6 +51,7 @@ def lay_out(network: Network, cells: Cells) -> None:
             cells.pressure_memory[k] = cells.supply_memory[k] = 0.0
         set_exponent(cells.pressure_series[i], road.gamma)
         set_exponent(cells.supply_series[i], 1 / road.gamma)
+        store(road.peaks, 0, road.rho0)
         wake(road)
 
 

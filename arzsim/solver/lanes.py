@@ -86,6 +86,7 @@ _define(abs, _lanes, [(_lanes,)], _absolute)
 
 
 def _address(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+    assert (signature.args[0].dtype, signature.args[0].layout) == (types.float64, "C")
     array = context.make_array(signature.args[0])(context, builder, arguments[0])
     return builder.bitcast(builder.gep(array.data, [arguments[1]]), _FLOATS.as_pointer())
 
@@ -97,7 +98,7 @@ def load(typing: Any, array: Any, start: Any) -> Any:
     def emit(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
         return builder.load(_address(context, builder, signature, arguments), align=8, typ=_FLOATS)
 
-    return _lanes(types.float64[::1], types.intp), emit
+    return _lanes(array, types.intp), emit
 
 
 @intrinsic
@@ -108,7 +109,7 @@ def store(typing: Any, array: Any, start: Any, value: Any) -> Any:
         address = _address(context, builder, signature, arguments)
         builder.store(_spread(builder, arguments[2]), address, align=8)
 
-    return types.void(types.float64[::1], types.intp, value), emit
+    return types.void(array, types.intp, value), emit
 
 
 @intrinsic

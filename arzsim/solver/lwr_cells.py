@@ -31,13 +31,15 @@ def update_cells(road: Record, cells: Cells, start: int, stop: int, dt: float, r
     """Advance those groups from `start` to `stop` that change by more than `rest`; count them."""
     ratio = dt / road.dx
     moved, moved_from, moved_to = 0, road.last + 1, -1
-    for k in range(stop, start - 1, -WIDTH):
+    peak = load(road.peaks, 0)
+    for k in range(start, stop + 1, WIDTH):
         rho = load(cells.density, k)
         gain = ratio * (load(cells.flux, k - 1) - load(cells.flux, k))
         if any_lane(abs(gain) > rest * rho):
             rho = max(rho + gain, 0.0)
             store(cells.density, k, rho)
-            store(cells.peak, k, max(load(cells.peak, k), rho))
-            moved, moved_from, moved_to = moved + 1, k, max(moved_to, k)
+            peak = max(peak, rho)
+            moved, moved_from, moved_to = moved + 1, min(moved_from, k), k
+    store(road.peaks, 0, peak)
     road.moved_from, road.moved_to = moved_from, moved_to
     return moved

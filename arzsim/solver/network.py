@@ -49,7 +49,7 @@ def build(batch: Batch) -> tuple[Network, Sweep]:
         (records.PROFILE, records.PROFILE_SETTINGS, [{"scale": c.scale} for *_, c in curves]),
         (records.SIMULATION, records.SIMULATION_SETTINGS, [batch.simulation]),
     ]
-    ends = np.cumsum([len(given) * len(dtype) for dtype, _, given in kinds])
+    ends = np.cumsum([len(given) * dtype.itemsize // 8 for dtype, _, given in kinds])
     numbers = np.zeros(ends[-1])
     tables, swept = [], {}
     for (dtype, defaults, given), start, end in zip(kinds, [0, *ends], ends, strict=False):
@@ -74,7 +74,7 @@ def build(batch: Batch) -> tuple[Network, Sweep]:
 
 
 def _slot(dtype: Any, row: int, key: str) -> int:
-    return row * len(dtype) + dtype.names.index(key)
+    return (row * dtype.itemsize + dtype.fields[key][1]) // 8
 
 
 def _connect(roads: Any, junctions: Any, links: list[tuple[list[int], list[int]]]) -> NDArray[Any]:

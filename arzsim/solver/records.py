@@ -9,6 +9,7 @@ from numpy.typing import NDArray
 from arzsim.model.jit import inlined
 from arzsim.model.names import MODELS
 from arzsim.model.road import Law
+from arzsim.solver.lanes import WIDTH
 
 Record = Any  # one element of an array of the dtypes below
 Floats = NDArray[np.float64]
@@ -52,9 +53,10 @@ SIMULATION_SETTINGS = {
 }
 
 
-def _record(floats: list[str], integers: list[str]) -> np.dtype:
-    fields = [(name, "f8") for name in floats] + [(name, "i8") for name in integers]
-    return np.dtype(fields, align=True)
+def _record(floats: list[str], integers: list[str], **arrays: int) -> np.dtype:
+    """All fields are made of 8-byte numbers. Each of `arrays` holds that many floats."""
+    fields: list[Any] = [(name, "f8") for name in floats] + [(name, "i8") for name in integers]
+    return np.dtype(fields + [(name, "f8", (n,)) for name, n in arrays.items()], align=True)
 
 
 ROAD = _record(
@@ -82,6 +84,7 @@ ROAD = _record(
         *("moved_from", "moved_to"),  # the groups of cells that changed in the last step
         *("head_changed", "tail_changed"),  # whether what it shows at that end is new
     ],
+    peaks=WIDTH,  # the highest density so far in each lane
 )
 JUNCTION = _record(
     [*JUNCTION_SETTINGS],
@@ -105,7 +108,7 @@ PROFILE = _record(
 SIMULATION = _record([*SIMULATION_SETTINGS, "max_step"], [])
 
 # What `nearby_power` needs to know of one exponent.
-SERIES = np.dtype([("exponent", "f8"), ("radius", "f8"), ("terms", "f8", (7,))], align=True)
+SERIES = _record(["exponent", "radius"], [], terms=7)
 
 # The flows across a road's ends, summed or averaged over some stretch of time.
 TALLY = _record(["arriving", "inflow", "offer", "outflow", "outflow_w"], [])
@@ -139,7 +142,6 @@ class Cells(NamedTuple):
     speed: Floats
     w: Floats
     flux: Floats  # across the cell's downstream face
-    peak: Floats  # the highest density so far
     # For `nearby_power`: two numbers a cell, and a `SERIES` for each road.
     pressure_memory: Floats
     supply_memory: Floats
