@@ -1,6 +1,6 @@
 """Turns a study file into a validated, immutable Study. Importing this does not load Numba."""
 
-from arzsim.study.core import Axis, Coordinate, Junction, Profile, Study, cell_count
+from arzsim.study.core import Axis, Coordinate, Junction, Profile, Study
 from arzsim.study.load import load_study, study_files
 from arzsim.study.schema import json_schema
 from arzsim.study.size import case_cost
@@ -14,7 +14,6 @@ __all__ = [
     "Profile",
     "Study",
     "case_cost",
-    "cell_count",
     "invalid_reasons",
     "json_schema",
     "load_study",

@@ -41,7 +41,7 @@ def parse_yaml(
     text = re.sub(r"(?<!\d)\xa0|\xa0(?!\d)", " ", text)  # text copied from a web page has these
     builder = _Builder(text, file, problems, lines)
     try:
-        return builder.document(), Notation.of("\n".join(builder.scalars))
+        return builder.document()
     except yaml.MarkedYAMLError as error:
         line = error.problem_mark.line if error.problem_mark else 0
         start = error.context_mark.line if error.context_mark else line
@@ -78,7 +78,10 @@ class _Builder:
         self._aliased: set[str] = set()
         self._defined: list[str] = []
         self._size = 0
-        self.scalars: list[str] = []
+        self._scalars: list[str] = []
+        # Lists with a comma between digits: its event, key and text, and whether the list itself
+        # gives cause for doubt.
+        self._tight_commas: list[tuple[Any, str, str, bool]] = []
 
     def place(self, line: int) -> Place:
         return Place(self._file, line + 1 if self._lines else 0)
@@ -86,7 +89,7 @@ class _Builder:
     def line(self, line: int) -> str:
         return "".join(self._text.split("\n", line + 1)[line : line + 1])
 
-    def document(self) -> Any:
+    def document(self) -> tuple[Any, Notation]:
         self._events = yaml.parse(self._text, Loader=_LOADER)
         root = None
         for event in self._events:
@@ -97,7 +100,12 @@ class _Builder:
                         event, "a second document starts here. Give each study its own file."
                     )
                 root = root or value
-        return root
+        notation = Notation.of("\n".join(self._scalars))
+        for event, key, text, doubtful in self._tight_commas:
+            if doubtful or notation.decimal == ",":
+                fix = "Put a space after the comma for two, or write one number without it."
+                self._complain(event, key, text, f"is ambiguous: one number or two? {fix}")
+        return root, notation
 
     def _complain(self, event: Any, key: str, value: Any, message: str) -> None:
         self._problems.add(self.place(event.start_mark.line), key, value, message)
@@ -156,19 +164,18 @@ class _Builder:
             items.append(item := self._node(event, key, depth))
             items.places.append(self.place(event.start_mark.line))
             if isinstance(item, str):
-                self.scalars.append(item)
+                self._scalars.append(item)
             if start.flow_style and _is_plain(event) and re.fullmatch(r"\d+( \d{3})+", item):
                 fix = "Put commas between values, and no spaces within one."
                 self._complain(event, key, item, f"could be one number or several. {fix}")
             if previous is not None and _split_at_comma(previous, event):
                 suspect = suspect or (event, f"{previous.value},{event.value}")
                 doubtful = doubtful or bool(re.match(r"0\d", event.value))  # as in [1,000]
-            elif previous is not None:
+            elif previous is not None:  # spaces elsewhere, as in [0,5, 0,7] or [900, 1,500]
                 doubtful = doubtful or event.start_mark.column > previous.end_mark.column + 1
             previous = event
-        if suspect and doubtful:  # as in [0,5, 0,7] or [900, 1,500]
-            fix = "Write numbers in a list without commas, and a space after each comma between."
-            self._complain(suspect[0], key, suspect[1], f"is ambiguous: one number or two? {fix}")
+        if suspect:
+            self._tight_commas.append((suspect[0], key, suspect[1], doubtful))
         return items
 
     def _mapping(self, start: Any, key: str, depth: int) -> PlacedDict:
@@ -200,7 +207,7 @@ class _Builder:
                 anchors[name] = self._defined[defined_before:]
                 last_name = name
             last_event = event
-        self.scalars += [v for k, v in own.items() if isinstance(v, str) and k != "description"]
+        self._scalars += [v for k, v in own.items() if isinstance(v, str) and k != "description"]
         own.templates = {name for name in anchors if self._aliased.intersection(anchors[name])}
         return self._merge(start, key, own, merged) if merged else own
 

@@ -289,6 +289,13 @@ def test_a_list_without_spaces_is_a_list(desk):
     assert desk.load(sweep="q: {set: road1.demand, values: [1,500,2000]}").shape == (3,)
 
 
+def test_a_list_without_spaces_is_in_doubt_among_decimal_commas(desk):
+    commas = ("1.2", "1,2") * 2 + ("1.7", "1,7", "0.5", "0,5")
+    assert "ambiguous" in desk.refusal(*commas, sweep="g: {set: road1.gamma, values: [1,5]}")
+    (axis,) = desk.load(*commas, sweep="g: {set: road1.gamma, values: ['1,5']}").axes
+    assert axis.settings["road1.gamma"].tolist() == [1.5]
+
+
 def test_read_numbers(desk):
     columns = read_numbers(desk.save("t.csv", "Table 1\na;b\n1,5;2\n3;4\n"))
     assert {name: list(values) for name, values in columns.items()} == {"a": [1.5, 3], "b": [2, 4]}
