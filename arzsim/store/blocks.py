@@ -1,8 +1,10 @@
 """A sweep cut into blocks. A block is one chunk of every variable, and one task of a run."""
 
 import math
+import operator
 from collections.abc import Iterator
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Self
 
 import numpy as np
@@ -28,7 +30,7 @@ class Blocks:
             room = max(1, room // length)
         return cls(shape, tuple(chunks))
 
-    @property
+    @cached_property
     def counts(self) -> tuple[int, ...]:
         """How many blocks lie along each axis."""
         return tuple(-(-n // chunk) for n, chunk in zip(self.shape, self.chunks, strict=True))
@@ -42,6 +44,13 @@ class Blocks:
     def index(self, block: int) -> tuple[int, ...]:
         """The block's place among the chunks."""
         return tuple(map(int, np.unravel_index(block, self.counts)))
+
+    def at(self, index: tuple[int, ...]) -> int:
+        """The block at a place among the chunks, or -1."""
+        counts = self.counts
+        if len(index) != len(counts) or any(map(operator.ge, index, counts)):
+            return -1
+        return int(np.ravel_multi_index(index, counts)) if index else 0
 
     def region(self, block: int) -> Region:
         return tuple(

@@ -7,6 +7,7 @@ shows, and does not flush to disk.
 
 import json
 import os
+import re
 from collections.abc import Iterable
 from pathlib import Path
 from typing import Any
@@ -21,6 +22,11 @@ CHECKSUM = {"name": "crc32c"}
 
 def chunk_name(index: Iterable[int]) -> str:
     return ".".join(["c", *map(str, index)])
+
+
+def chunk_index(name: str) -> tuple[int, ...] | None:
+    """None for any other file."""
+    return tuple(map(int, name.split(".")[1:])) if re.fullmatch(r"c(\.[0-9]+)*", name) else None
 
 
 def codecs(dtype: np.dtype[Any]) -> list[dict[str, Any]]:

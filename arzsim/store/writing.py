@@ -11,7 +11,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from arzsim.flags import Status
-from arzsim.store.files import encode, write_file
+from arzsim.store.blocks import Blocks
+from arzsim.store.files import chunk_index, encode, write_file
 from arzsim.store.layout import Layout
 from arzsim.store.reading import Arrays
 from arzsim.store.variables import Results, Variable
@@ -45,9 +46,15 @@ class Writer:
         status = self._arrays().read("status", self.layout.blocks.region(block))
         return np.flatnonzero(is_open(status))
 
-    def count_open(self, block: int) -> int:
-        written = self._is_written(block)
-        return len(self.open_cases(block)) if written else self.layout.blocks.size(block)
+    def open_blocks(self) -> dict[int, int]:
+        """How many cases are yet to be computed, by block; without the blocks that are done."""
+        blocks = self.layout.blocks
+        written = _written_blocks(self.path, blocks)
+        counts = (
+            len(self.open_cases(block)) if block in written else blocks.size(block)
+            for block in blocks
+        )
+        return {block: count for block, count in enumerate(counts) if count}
 
     def update(self, block: int, cases: NDArray[np.intp], results: Results, *, flush: bool) -> None:
         """Store the results of some cases of a block, and keep those of the others."""
@@ -106,6 +113,7 @@ def is_open(status: NDArray[Any]) -> NDArray[np.bool_]:
 
 def torn_blocks(path: Path, layout: Layout) -> list[int]:
     """Blocks that are marked as done but lack a file, as after a power cut or a partial copy."""
+    written = _written_blocks(path, layout.blocks)  # first, since a run may be adding blocks
     present = {
         f"{variable.path}/{entry.name}"
         for variable in layout.chunked
@@ -113,9 +121,13 @@ def torn_blocks(path: Path, layout: Layout) -> list[int]:
         for entry in os.scandir(path / variable.path)
         if entry.stat().st_size
     }
-    return [
+    return sorted(
         block
-        for block in layout.blocks
-        if (path / layout.status_file(block)).exists()
-        and not all(layout.chunk_file(each, block) in present for each in layout.chunked)
-    ]
+        for block in written
+        if not all(layout.chunk_file(each, block) in present for each in layout.chunked)
+    )
+
+
+def _written_blocks(path: Path, blocks: Blocks) -> set[int]:
+    indices = (chunk_index(file.name) for file in (path / "status").iterdir())
+    return {block for index in indices if index is not None and (block := blocks.at(index)) >= 0}

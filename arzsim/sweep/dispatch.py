@@ -176,6 +176,8 @@ class Dispatcher:
             except KilledWorker:
                 return None
             except TimeoutError:
+                if future.status == "error":
+                    raise
                 # The answer went down with its worker, and Dask waits for another one to ask.
                 self._look_around()
 

@@ -109,7 +109,7 @@ def fill_store(
 
 def _compute(writer: Writer, place: Place, reporter: Reporter, *, workers_write: bool) -> None:
     layout = writer.layout
-    todo = {block: count for block in layout.blocks if (count := writer.count_open(block))}
+    todo = writer.open_blocks()
     if not todo:
         return
     missing = sum(todo.values())

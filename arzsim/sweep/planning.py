@@ -8,6 +8,7 @@ from typing import Any
 
 import numpy as np
 
+from arzsim.errors import InputError
 from arzsim.flags import Reason
 from arzsim.store.blocks import Blocks
 from arzsim.store.layout import Layout
@@ -24,8 +25,9 @@ StudyLike = Study | Mapping[str, Any] | str | os.PathLike[str]
 _SECONDS_PER_MOVING_CELL = 4e-9
 _SECONDS_PER_SETTLING_CELL = 1.2e-9
 _SECONDS_PER_JUNCTION = 0.6e-6  # of a `riemann` case
-_BLOCK_SECONDS = (0.4, 30.0)
+_BLOCK_SECONDS = (0.4, 120.0)
 _BLOCK_BYTES = 48 * 2**20
+MOST_BLOCKS = 2_000_000
 _CASES_CHECKED = 1_000_000
 
 
@@ -46,7 +48,14 @@ def plan(study: Study) -> Layout:
     per_case = seconds_per_case(study)
     seconds = float(np.clip(math.sqrt(per_case * study.size) / 10, *_BLOCK_SECONDS))
     cases = min(seconds / per_case, _BLOCK_BYTES / bytes_per_case(study))
-    return Layout(study, Blocks.of_about(cases, study.shape))
+    blocks = Blocks.of_about(cases, study.shape)
+    if len(blocks) > MOST_BLOCKS:
+        raise InputError(
+            f"{study.name} would take about {duration_text(per_case * study.size)} on one core, in "
+            f"{len(blocks):,} blocks; the limit is {MOST_BLOCKS:,} blocks. Sweep fewer values, "
+            "use larger cells, or split the study."
+        )
+    return Layout(study, blocks)
 
 
 @dataclass(frozen=True, repr=False)

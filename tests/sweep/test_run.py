@@ -211,6 +211,15 @@ def test_thirty_million_cases_make_few_blocks():
     assert 20 < len(layout.blocks) < 10_000 / len(layout.chunked)
 
 
+def test_a_study_of_too_many_blocks_is_refused_at_once(tmp_path):
+    axis = {"start": 1, "stop": 3, "num": 90_000}
+    dear = {**PAPER, "duration": "24 h"}
+    study = merge(dear, a={"set": "road1.gamma", **axis}, b={"set": "road2.gamma", **axis})
+    with pytest.raises(arzsim.InputError, match="the limit is 2,000,000 blocks"):
+        arzsim.run(study, tmp_path / "s.zarr")
+    assert list(tmp_path.iterdir()) == []
+
+
 def test_check_predicts_the_store_and_writes_nothing(client, tmp_path):
     study = saved(merge(SHORT, demand=[1, 2, 3]), tmp_path / "s.yaml")
     result = cli("check", study)

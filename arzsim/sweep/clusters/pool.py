@@ -2,7 +2,7 @@
 
 import logging
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import ExitStack, contextmanager
 
 import dask
 from distributed import Client
@@ -43,11 +43,10 @@ class Pool:
 @contextmanager
 def quiet_dask() -> Iterator[None]:
     """Without Dask's log and its monitors, which only a dashboard would show."""
-    logger = logging.getLogger("distributed")
-    level = logger.level
-    logger.setLevel(logging.CRITICAL + 1)
-    try:
-        with dask.config.set(_QUIET):
-            yield
-    finally:
-        logger.setLevel(level)
+    with ExitStack() as stack:
+        # Tornado logs a traceback for any call to the scheduler that Ctrl-C interrupts.
+        for logger in map(logging.getLogger, ["distributed", "tornado.application"]):
+            stack.callback(logger.setLevel, logger.level)
+            logger.setLevel(logging.CRITICAL + 1)
+        stack.enter_context(dask.config.set(_QUIET))
+        yield
