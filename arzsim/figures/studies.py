@@ -90,7 +90,7 @@ def _demand(case: xr.Dataset, road: str, hours: np.ndarray) -> np.ndarray:
 def _arrow(axes: Axes, x: np.ndarray, y: np.ndarray, colour: str) -> None:
     """Show a curve's direction where it passes the middle of its horizontal range."""
     for at in np.flatnonzero(np.diff(x > x.min() + np.ptp(x) / 2))[:1]:
-        head = {"arrowstyle": "-|>", "color": colour, "linewidth": 0, "mutation_scale": 14}
+        head = {"arrowstyle": "-|>,head_length=0.9,head_width=0.3", "color": colour, "lw": 0}
         unshrunk = {"shrinkA": 0, "shrinkB": 0}  # shrinking would turn so short an arrow around
         axes.annotate("", (x[at + 1], y[at + 1]), (x[at], y[at]), arrowprops=head | unshrunk)
 

@@ -84,7 +84,12 @@ def test_the_rush_hour_has_two_outflows_for_one_demand(store):
     minutes, demand = in_time["demand"]
     ramp = np.interp(minutes, [10, 20, 40, 50], [400, 1800, 1800, 400])
     np.testing.assert_allclose(demand, 3500 + ramp)
-    assert in_time["outflow"][1].sum() == pytest.approx(demand.sum(), rel=1e-3)
+    cells = sum(
+        arzsim.open_results(store("rush_hour"), f"fields/{road}").density.mean("x").values
+        for road in ("main", "ramp")  # each 1 km long
+    )
+    held_back = cells[-1] - cells[0] + case.queue.values.sum()
+    assert (demand - in_time["outflow"][1]).sum() / 120 == pytest.approx(held_back, abs=1e-6)
     rising, falling = (
         y[np.abs(x - 5000).argmin()]
         for x, y in (loop["outflow until demand peaks"], loop["outflow after"])
