@@ -11,6 +11,7 @@ from matplotlib.colors import ListedColormap, to_hex, to_rgb
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 from matplotlib.patches import Patch
+from matplotlib.ticker import MaxNLocator
 from scipy.ndimage import distance_transform_edt
 
 from arzsim.analysis.results import TOLERANCE, finished
@@ -19,18 +20,19 @@ from arzsim.figures import slices, style
 from arzsim.model.names import MergeCase
 
 _MOST_CELLS = 600  # along each side; a column of a page cannot show more
+_FEWEST_FOR_CONTOURS = 20
 _MISSING = "#FFFFFF"
 # Paul Tol's light scheme, made for colour-blind readers and for cells with black labels in them.
 _CASE_COLOURS = {
     "none": style.NO_VALUE,
-    "E1": "#77AADD",
-    "E2": "#AAAA00",
+    "E1": "#EE8866",
+    "E2": "#77AADD",
     "E3": "#EEDD88",
-    "H1a": "#EE8866",
-    "H1b": "#FFAABB",
-    "H2a": "#BBCC33",
+    "H1a": "#FFAABB",
+    "H1b": "#BBCC33",
+    "H2a": "#44BB99",
     "H2b": "#99DDFF",
-    "H2c": "#44BB99",
+    "H2c": "#AAAA00",
 }
 
 
@@ -62,6 +64,7 @@ def map_figure(
         mesh = axes.pcolormesh(*edges, values, rasterized=True)
         if np.isfinite(values).any():
             figure.colorbar(mesh, ax=axes, label=title, pad=0.02).outline.set_linewidth(0.6)
+            _contours(axes, edges, values)
         else:
             axes.set_title(f"no value of {title}")
         if (np.isnan(values) & complete).any():
@@ -94,7 +97,7 @@ def merge_case_figure(
     colours = [case_colour(case) for case in MergeCase]
     limits: dict[str, Any] = {"vmin": -0.5, "vmax": len(colours) - 0.5}
     axes.pcolormesh(*edges, cases, cmap=ListedColormap(colours), rasterized=True, **limits)
-    centres = [(side[:-1] + side[1:]) / 2 for side in edges]
+    centres = _centres(edges)
     keys: dict[str, Any] = {}
     for case in (MergeCase(int(number)) for number in np.unique(cases[np.isfinite(cases)])):
         text = case.name.replace("_", " ")
@@ -159,10 +162,24 @@ def _edges(centres: np.ndarray) -> np.ndarray:
     return np.array([2 * centres[0] - inner[0], *inner, 2 * centres[-1] - inner[-1]])
 
 
+def _centres(edges: list[np.ndarray]) -> list[np.ndarray]:
+    return [(side[:-1] + side[1:]) / 2 for side in edges]
+
+
+def _contours(axes: Axes, edges: list[np.ndarray], values: np.ndarray) -> None:
+    """Numbered lines to read values by, on a grid fine enough to interpolate."""
+    low, high = np.nanmin(values), np.nanmax(values)
+    levels = [level for level in MaxNLocator(6).tick_values(low, high) if low < level < high]
+    if min(values.shape) >= _FEWEST_FOR_CONTOURS and high - low > 1e-6 * abs(high) and levels:
+        colours = ["white" if level < low + 0.6 * (high - low) else "black" for level in levels]
+        lines = axes.contour(*_centres(edges), values, levels, colors=colours, linewidths=0.5)
+        axes.clabel(lines, fmt="%g", fontsize=6.5)
+
+
 def _dot(axes: Axes, edges: list[np.ndarray], where: np.ndarray) -> Line2D:
     """Put a dot in some cells, and return one for the legend."""
     rows, columns = np.nonzero(where)
-    x, y = ((side[:-1] + side[1:]) / 2 for side in edges)
+    x, y = _centres(edges)
     look: dict[str, Any] = {"ls": "none", "marker": "o", "mfc": "white", "mec": "black"}
     size = min(3.0, 80 / max(where.shape))
     axes.plot(x[columns], y[rows], ms=size, mew=size / 7, rasterized=True, **look)
