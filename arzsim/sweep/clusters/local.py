@@ -30,6 +30,10 @@ def local_pool(
     workers: int | None, study: Study, todo: Mapping[int, int], say: Callable[[str], None]
 ) -> Iterator[Pool]:
     tiny = len(todo) == 1 and seconds_per_case(study) * study.size < _NOT_WORTH_A_PROCESS
+    if tiny:
+        from arzsim.sweep.compute import warm_up
+
+        warm_up(study, say)  # here Ctrl-C can stop a compile; in the worker's thread it cannot
     with ExitStack() as stack:
         stack.enter_context(quiet_dask())
         directory = Path(stack.enter_context(tempfile.TemporaryDirectory(prefix="arzsim-")))

@@ -45,8 +45,9 @@ def quiet_dask() -> Iterator[None]:
     """Without Dask's log and its monitors, which only a dashboard would show."""
     with ExitStack() as stack:
         # Tornado logs a traceback for any call to the scheduler that Ctrl-C interrupts.
-        for logger in map(logging.getLogger, ["distributed", "tornado.application"]):
-            stack.callback(logger.setLevel, logger.level)
-            logger.setLevel(logging.CRITICAL + 1)
+        tornado, distributed = map(logging.getLogger, ["tornado.application", "distributed"])
+        for each in (tornado, distributed, *distributed.handlers):
+            stack.callback(each.setLevel, each.level)
+            each.setLevel(logging.CRITICAL + 1)
         stack.enter_context(dask.config.set(_QUIET))
         yield
