@@ -2,7 +2,7 @@
 
 from pathlib import Path
 
-from ruamel.yaml import YAML
+import yaml
 
 # For each study, keys to replace. The values that the workflow's figures select stay.
 SMALL = {
@@ -22,14 +22,13 @@ SMALL = {
 
 def edit(file, changes):
     """Replace values in a YAML file, each given by the keys that lead to it."""
-    yaml = YAML()
-    document = yaml.load(file)
+    document = yaml.safe_load(file.read_bytes())
     for (*parents, key), value in changes.items():
         mapping = document
         for parent in parents:
             mapping = mapping[parent]
         mapping[key] = value
-    yaml.dump(document, file)
+    file.write_text(yaml.safe_dump(document, sort_keys=False))
 
 
 def shrink(project):

@@ -6,8 +6,8 @@ from pathlib import Path
 
 import jsonschema
 import pytest
+import yaml
 from click.testing import CliRunner
-from ruamel.yaml import YAML
 
 from arzsim.cli import main
 
@@ -58,12 +58,12 @@ def test_every_shipped_study_names_a_schema_that_accepts_it(project):
     for study in studies:
         link = re.match(r"# yaml-language-server: \$schema=(.+)", study.read_text("utf-8"))
         assert json.loads((study.parent / link[1]).read_text()) == printed
-        jsonschema.validate(YAML(typ="safe").load(study), printed)
+        jsonschema.validate(yaml.safe_load(study.read_bytes()), printed)
 
 
 def test_the_schema_catches_a_misspelt_key(project):
     schema = json.loads((project / "config/study.schema.json").read_text())
-    study = YAML(typ="safe").load(project / "config/studies/paper_table.yaml")
+    study = yaml.safe_load((project / "config/studies/paper_table.yaml").read_bytes())
     study["roads"]["road1"]["gama"] = 2
     with pytest.raises(jsonschema.ValidationError, match="gama"):
         jsonschema.validate(study, schema)

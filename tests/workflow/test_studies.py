@@ -6,8 +6,8 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 import pytest
+import yaml
 from click.testing import CliRunner
-from ruamel.yaml import YAML
 
 import arzsim
 from arzsim.cli import main
@@ -43,7 +43,7 @@ def curves(axes):
 
 
 def test_the_workflow_lists_every_shipped_study():
-    listed = YAML(typ="safe").load(CONFIG / "config.yaml")["studies"]
+    listed = yaml.safe_load((CONFIG / "config.yaml").read_bytes())["studies"]
     assert sorted(listed) == [f"config/studies/{name}.yaml" for name in NAMES]
 
 

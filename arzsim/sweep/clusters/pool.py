@@ -46,7 +46,8 @@ def quiet_dask() -> Iterator[None]:
     with ExitStack() as stack:
         # Tornado logs a traceback for any call to the scheduler that Ctrl-C interrupts.
         tornado, distributed = map(logging.getLogger, ["tornado.application", "distributed"])
-        for each in (tornado, distributed, *distributed.handlers):
+        talkers: list[logging.Logger | logging.Handler] = [tornado, distributed]
+        for each in talkers + distributed.handlers:
             stack.callback(each.setLevel, each.level)
             each.setLevel(logging.CRITICAL + 1)
         stack.enter_context(dask.config.set(_QUIET))
