@@ -3,8 +3,8 @@
 from pathlib import Path
 
 import numpy as np
-from matplotlib.figure import Figure
 
+from arzsim.figures import style
 from arzsim.solver.batch import simulate
 from benchmarks import workloads
 from benchmarks.baselines import c, plain
@@ -13,7 +13,7 @@ from benchmarks.measure import cores, interleave, spread, table, timed
 
 PICTURE = Path("results/benchmarks/error_against_cost.png")
 RATES = [900, 1100, 1400, 9000]
-STYLES = {"plain Numba": ("#E69F00", "s"), "C": ("#009E73", "^"), "arzsim": ("#0072B2", "o")}
+STYLES = {"plain Numba": (style.ORANGE, "s"), "C": (style.GREEN, "^"), "arzsim": (style.BLUE, "o")}
 
 
 def _batch(cells):
@@ -52,18 +52,23 @@ def accuracy(size, repeats):
     table(
         f"Error of time spent against {finest} cells a road, worst of {RATES} veh/h", header, rows
     )
-
-    figure = Figure(figsize=(5.5, 3.6), layout="constrained")
-    axes = figure.subplots()
-    for name, (colour, marker) in STYLES.items():
-        seconds = [np.median(cost[name]) for cost in costs]
-        axes.loglog(seconds, errors, color=colour, marker=marker, label=name)
-    for n, point in zip(grids, zip(seconds, errors, strict=True), strict=True):
-        axes.annotate(n, point, xytext=(-7, -3), textcoords="offset points", ha="right", va="top")
-    axes.set(xlabel="time for one case [s]", ylabel="largest error of time spent [%]")
-    axes.set_title("The rush hour, by cells a road", fontsize="medium")
-    axes.margins(0.1)
-    axes.legend()
     PICTURE.parent.mkdir(parents=True, exist_ok=True)
-    figure.savefig(PICTURE, dpi=150)
+    with style.styled():
+        PICTURE.write_bytes(style.render(_draw(grids, errors, costs), "png"))
     print(f"\nDrawn in {PICTURE}.")
+
+
+def _draw(grids, errors, costs):
+    figure, ((axes,),) = style.new_figure(width=4.2, height=2.7)
+    for name, (colour, marker) in STYLES.items():
+        times = [1e3 * np.median(cost[name]) for cost in costs]
+        axes.loglog(times, errors, color=colour, marker=marker, label=name)
+    for n, point in zip(grids, zip(times, errors, strict=True), strict=True):
+        axes.annotate(n, point, xytext=(-5, -2), textcoords="offset points", ha="right", va="top")
+    axes.set(xlabel="time for one case [ms]", ylabel="largest error of time spent [%]")
+    axes.set_title("The rush hour, by cells a road")
+    axes.margins(0.1)
+    style.plain_log_ticks(axes.xaxis)
+    style.plain_log_ticks(axes.yaxis)
+    axes.legend()
+    return figure

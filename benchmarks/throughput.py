@@ -39,7 +39,7 @@ def arzsim_run(source, workers, sample):
     return rate, flux.reshape(-1, flux.shape[-1])[sample]
 
 
-def _compare(title, source, sampled, repeats, tolerance=1e-9):
+def _compare(title, source, sampled, repeats):
     """The slow contenders take an even sample of the cases."""
     size = load_study(source).size
     sample = np.unique(np.linspace(0, size, sampled, endpoint=False) + size / sampled / 2).astype(
@@ -71,7 +71,7 @@ def _compare(title, source, sampled, repeats, tolerance=1e-9):
         "`arzsim run`, two workers": lambda: pipeline(2),
     }
     rates = interleave(contenders, repeats)
-    worst = max(agree(name, flux, answers["plain"], tolerance) for name, flux in answers.items())
+    worst = max(agree(name, flux, answers["plain"], 1e-9) for name, flux in answers.items())
     rows = [[name, spread(rate), spread(rate / rates["C"])] for name, rate in rates.items()]
     table(f"{title}, {size:,} cases", ["", "cases/s", "× C"], rows)
     _print_efficiency(rates)
@@ -126,8 +126,7 @@ def merge(size, repeats):
 
 
 def rush_hour(size, repeats):
-    # Its flow is unstable (γ > 1 with relaxation), and amplifies the differences in rounding.
-    _compare("B: rush hour", workloads.rush_hour(size), 8, repeats, tolerance=1e-6)
+    _compare("B: rush hour", workloads.rush_hour(size), 8, repeats)
 
 
 def corridor(size, repeats):

@@ -85,12 +85,12 @@ def corridor(size):
 
 def restless_ring(roads, cells, updates):
     """Congested traffic that relaxes so slowly that every cell changes in every step."""
-    crawling = road(gamma=1.2, density=120, speed=10, relaxation="10 h", length=f"{10 * cells} m")
-    steps = updates / (roads * cells)
+    duration = f"{0.27 * updates / (roads * cells)} s"
+    crawling = road(gamma=1.2, density=120, speed=10, relaxation=duration, length=f"{10 * cells} m")
     return {
         "roads": {f"r{i}": crawling for i in range(roads)},
         "junctions": {f"j{i}": link([f"r{i}"], [f"r{(i + 1) % roads}"]) for i in range(roads)},
-        "simulation": {"duration": f"{0.27 * steps} s", "cell_size": "10 m"},
+        "simulation": {"duration": duration, "cell_size": "10 m"},
     }
 
 
