@@ -69,7 +69,7 @@ def scaling(size, repeats):
     with cores(1):
         rates = interleave(
             {shape: _rate(updates, simulate, batch) for shape, (batch, updates) in rings.items()},
-            repeats,
+            3 * repeats,  # the rounds are short
         )
     rows = [[f"{roads} × {cells:,}", spread(1e3 / rate)] for (roads, cells), rate in rates.items()]
     table("Size", ["roads × cells", "ns per cell update"], rows)
