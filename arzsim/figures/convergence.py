@@ -135,8 +135,9 @@ def convergence_figure(stores: Sequence[Mapping[Problem, Run]]) -> Figure:
             order = np.polyfit(np.log(metres), np.log(distances), 1)[0]
             errors.plot(metres, distances, marker="o", label=f"{title[:3]} {order:.2f}", **look)
     errors.set(xlabel="cell size [m]", ylabel="L1 error of the density [veh]")
+    errors.set_ylim(bottom=errors.get_ylim()[0] / 2)  # room for the legend
     style.plain_log_ticks(errors.xaxis)
     style.plain_log_ticks(errors.yaxis)
-    style.legend(errors, title="fitted order")
+    style.legend(errors, title="fitted order", loc="lower right")
     style.footnote(figure, [f"after {3600 * problems[0].time:g} s"])
     return figure

@@ -112,12 +112,12 @@ def _mark_drop(axes: Axes, drop: dict[str, xr.DataArray], demand: np.ndarray) ->
     axes.annotate(
         f"capacity {capacity:.0f} veh/h, drop {100 * float(drop['capacity_drop']):.2f} %",
         (end, capacity),
-        xytext=(0, 3),
+        xytext=(0, 5),
         textcoords="offset points",
         ha="right",
         fontsize=7,
     )
-    axes.margins(y=0.1)
+    axes.margins(y=0.12)
 
 
 def _printed_demand(dataset: xr.Dataset, demand: xr.DataArray, node: Junction) -> str:
