@@ -1,9 +1,5 @@
 """Runs the studies of config/config.yaml, then makes their reports, figures and tables."""
 
-
-configfile: "config/config.yaml"
-
-
 include: "workflow/rules/common.smk"
 include: "workflow/rules/sweeps.smk"
 include: "workflow/rules/figures.smk"

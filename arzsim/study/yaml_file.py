@@ -6,15 +6,19 @@ its key says what it is, so a road may be named `on` or `1` and `1e3` is a numbe
 
 import re
 from collections.abc import Iterator
+from pathlib import Path
 from typing import Any
 
 import yaml
 
+from arzsim.errors import InputError
 from arzsim.study import limits
 from arzsim.study.numbers import Notation
-from arzsim.study.problems import Place, Problems
+from arzsim.study.problems import Mistake, Place, Problems
+from arzsim.study.text import decode, read_bytes
 
 _LOADER = getattr(yaml, "CBaseLoader", yaml.BaseLoader)
+_LARGEST_SETTINGS = 2**20  # bytes
 _PLAIN_TAGS = re.compile(r"!|tag:yaml\.org,2002:(str|int|float|bool|null|map|seq|merge)")
 _TOO_DEEP = f"nesting passes the limit of {limits.NESTING} levels."
 _BEFORE_COMMA = re.compile(r"[+-]?\d+([.,]\d{3})*")
@@ -60,6 +64,18 @@ def parse_yaml(
         line = text.count("\n", 0, odd.start()) if odd else 0
         problems.add(builder.place(line), "", builder.line(line), "remove the control character.")
     raise problems.error()
+
+
+def read_keys(path: Path, example: str, problems: Problems) -> PlacedDict:
+    """A small file of settings other than a study. `example` is a line that it might hold."""
+    try:
+        text = decode(read_bytes(path, _LARGEST_SETTINGS))
+    except Mistake as mistake:
+        raise InputError(f"{path}: {mistake}") from None
+    document, _ = parse_yaml(text, str(path), problems)
+    if not isinstance(document, PlacedDict):
+        raise InputError(f"{path}: this file lists keys, such as `{example}`.")
+    return document
 
 
 def _syntax_fix(line: str) -> str:

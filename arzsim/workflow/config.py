@@ -8,10 +8,12 @@ from pydantic import AfterValidator, BaseModel, ConfigDict, Field, ValidationErr
 from pydantic_core import ErrorDetails
 
 from arzsim.errors import InputError
-from arzsim.study.problems import closest, suggestion
+from arzsim.study.problems import Problems, closest, suggestion
+from arzsim.study.yaml_file import read_keys
 
 # Snakemake reads braces in the name of a file as a wildcard, and has no way to escape them.
 _NO_BRACES = str.maketrans("{}", "()")
+_UNSET = (None, "", "~", "null")
 
 
 def _existing(file: Path) -> Path:
@@ -70,12 +72,14 @@ class Config(BaseModel):
         return [f"--{key}={value}" for key, value in (self._places() or {"workers": cores}).items()]
 
 
-def read_config(config: Mapping[str, Any]) -> Config:
-    """Check Snakemake's `config`, and report all its problems at once. An empty key is unset."""
+def read_config(config: Mapping[str, Any], file: str | None = None) -> Config:
+    """The keys of a file, overridden by Snakemake's `config`. An empty key is unset."""
+    problems = Problems()
+    given = {**(read_keys(Path(file), "studies: [my.yaml]", problems) if file else {}), **config}
+    if problems:
+        raise problems.error()
     try:
-        return Config.model_validate(
-            {key: config[key] for key in config if config[key] is not None}
-        )
+        return Config.model_validate({key: given[key] for key in given if given[key] not in _UNSET})
     except ValidationError as error:
         raise InputError(_describe(error.errors())) from None
 

@@ -60,3 +60,26 @@ def test_two_studies_cannot_share_a_store():
 
 def test_the_list_of_studies_may_be_left_empty():
     assert read_config({"studies": None}).studies_by_name == {}
+
+
+@pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16", "cp1252"])
+def test_the_file_is_read_as_it_was_saved_and_the_command_line_wins(encoding):
+    text = "# für Köln\r\npaper_figures: yes\r\nworkers: 2\r\ncluster:\r\nconsistency_problems: 7"
+    Path("c.yaml").write_bytes(text.encode(encoding))
+    config = read_config({"workers": 3}, "c.yaml")
+    assert (config.paper_figures, config.consistency_problems) == (True, 7)
+    assert config.where(cores=6) == ["--workers=3"]
+
+
+@pytest.mark.parametrize(
+    ("text", "message"),
+    [
+        ("workers: 2\nworkers: 3", "c.yaml:2: workers"),
+        ("workers: 2\n  cluster: a", "c.yaml:2: .* not valid YAML"),
+        ("", "lists keys"),
+    ],
+)
+def test_a_broken_file_is_named(text, message):
+    Path("c.yaml").write_text(text)
+    with pytest.raises(InputError, match=message):
+        read_config({}, "c.yaml")

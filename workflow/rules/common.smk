@@ -5,7 +5,8 @@ from arzsim.workflow.config import read_config
 from arzsim.workflow.markers import code_digest, drop_if_stale, study_digest
 
 try:
-    SETTINGS = read_config(config)
+    # Unlike Snakemake's `configfile`, this reads any encoding and refuses a repeated key.
+    SETTINGS = read_config(config, "config/config.yaml")
 except InputError as error:
     print(f"Error: {error}", file=sys.stderr)
     sys.exit(2)

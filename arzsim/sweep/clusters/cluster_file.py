@@ -15,9 +15,8 @@ from dask.utils import parse_bytes
 from distributed import Scheduler
 
 from arzsim.errors import InputError
-from arzsim.study.problems import Mistake, Place, Problems, suggestion
-from arzsim.study.text import decode, read_bytes
-from arzsim.study.yaml_file import PlacedDict, parse_yaml
+from arzsim.study.problems import Place, Problems, suggestion
+from arzsim.study.yaml_file import read_keys
 
 _KINDS: dict[str, Any] = {
     "slurm": dask_jobqueue.SLURMCluster,
@@ -39,7 +38,6 @@ _NOT_OFFERED = {"self", "scheduler", "name", "protocol", "security", "config_nam
 _ALWAYS_TEXT = {"queue", "account", "project", "walltime", "job_name", "memory", "log_directory"}
 _LISTS = {"worker_extra_args", "job_extra_directives", "job_script_prologue", "job_directives_skip"}
 _WORDS = {"true": True, "false": False, "yes": True, "no": False, "null": None, "~": None, "": None}
-_LARGEST_FILE = 2**20
 _MOST_JOBS = 10_000
 _LEAST_MEMORY = 300e6  # bytes that a worker process takes before it computes anything
 
@@ -71,14 +69,8 @@ class ClusterFile:
 
 
 def read_cluster_file(path: Path) -> ClusterFile:
-    try:
-        text = decode(read_bytes(path, _LARGEST_FILE))
-    except Mistake as mistake:
-        raise InputError(f"{path}: {mistake}") from None
     problems = Problems()
-    document, _ = parse_yaml(text, str(path), problems)
-    if not isinstance(document, PlacedDict):
-        raise InputError(f"{path}: a cluster file lists keys, such as `kind: slurm` and `jobs: 4`.")
+    document = read_keys(path, "kind: slurm", problems)
     given = {key.lower().replace("-", "_"): (key, value) for key, value in document.items()}
     values = {key: _typed(key, value) for key, (_, value) in given.items()}
     values["kind"] = str(values.get("kind")).lower()
@@ -87,7 +79,7 @@ def read_cluster_file(path: Path) -> ClusterFile:
         name, value = given.get(key, (key, None))
         problems.add(document.places.get(name, Place(str(path))), name, value, advice)
     if problems:
-        raise InputError(str(problems.error()).replace("in the study", "in the cluster file", 1))
+        raise problems.error()
     settings = _settings(path, values)
     _require_submission(settings)
     return settings
