@@ -48,7 +48,7 @@ def many_blocks(priorities=(0.1, 0.2, 0.3, 0.4, 0.5, 0.6, 0.7, 0.8, 0.9), demand
     """One block for each priority. A long empty road makes a case look dear, and costs nothing."""
     simulation = {"duration": "1 h", "cell_size": "100 m"}
     study = merge(simulation, priority=list(priorities), demand=list(demands))
-    study["roads"]["idle"] = {"length": "3500 km", "rho_max": 180, "v_ref": 100, "gamma": 1.2}
+    study["roads"]["idle"] = {"length": "8750 km", "rho_max": 180, "v_ref": 100, "gamma": 1.2}
     return study
 
 
