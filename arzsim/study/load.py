@@ -16,9 +16,9 @@ from arzsim.study.overrides import OVERRIDE, apply_overrides
 from arzsim.study.problems import Mistake, Place, Problems, shown
 from arzsim.study.resolved import resolve
 from arzsim.study.size import check_size
-from arzsim.study.text import decode, locate, read_bytes
+from arzsim.study.text import locate
 from arzsim.study.validity import refuse_if_never_valid
-from arzsim.study.yaml_file import parse_yaml
+from arzsim.study.yaml_file import read_yaml
 
 
 def load_study(
@@ -71,11 +71,7 @@ def _inside(section: Any) -> list[dict[str, Any]]:
 
 def _read_file(path: Path) -> Entry:
     problems, place = Problems(), Place(str(path))
-    try:
-        text = decode(read_bytes(path, limits.STUDY_BYTES))
-    except Mistake as mistake:
-        raise InputError(f"{place}: {mistake}") from None
-    data, notation = parse_yaml(text, place.file, problems)
+    data, notation = read_yaml(path, limits.STUDY_BYTES, problems)
     if not isinstance(data, dict):
         fault = "is not a study" if data else "is empty"
         raise InputError(

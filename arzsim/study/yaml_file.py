@@ -66,13 +66,18 @@ def parse_yaml(
     raise problems.error()
 
 
+def read_yaml(path: Path, limit: int, problems: Problems) -> tuple[Any, Notation]:
+    """`parse_yaml` for a file of at most `limit` bytes."""
+    try:
+        text = decode(read_bytes(path, limit))
+    except Mistake as mistake:
+        raise InputError(f"{Place(str(path))}: {mistake}") from None
+    return parse_yaml(text, str(path), problems)
+
+
 def read_keys(path: Path, example: str, problems: Problems) -> PlacedDict:
     """A small file of settings other than a study. `example` is a line that it might hold."""
-    try:
-        text = decode(read_bytes(path, _LARGEST_SETTINGS))
-    except Mistake as mistake:
-        raise InputError(f"{path}: {mistake}") from None
-    document, _ = parse_yaml(text, str(path), problems)
+    document, _ = read_yaml(path, _LARGEST_SETTINGS, problems)
     if not isinstance(document, PlacedDict):
         raise InputError(f"{path}: this file lists keys, such as `{example}`.")
     return document
