@@ -3,8 +3,8 @@
 import numba
 import numpy as np
 
+from arzsim.compiler.vectors import WIDTH, load, store
 from arzsim.solver.batch import simulate
-from arzsim.solver.lanes import WIDTH, load, store
 from benchmarks import workloads
 from benchmarks.baselines import c, plain
 from benchmarks.baselines.problem import problem_of

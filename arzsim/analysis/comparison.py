@@ -9,7 +9,8 @@ import xarray as xr
 from arzsim.analysis.axes import sweep_dims
 from arzsim.analysis.results import finished
 from arzsim.errors import InputError
-from arzsim.study import Junction, read_numbers
+from arzsim.files.tables import read_numbers
+from arzsim.study import Junction
 
 DESIRED = ("desired_1", "desired_2")
 COMPARED = ("actual_1", "actual_2", "outflow", "ratio_1", "ratio_2")

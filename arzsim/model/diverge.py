@@ -7,7 +7,7 @@ Drivers keep their w. A 1-to-1 junction is the case α = 1.
 
 import math
 
-from arzsim.model.jit import inlined
+from arzsim.compiler.jit import inlined
 from arzsim.model.road import Law, supply
 
 

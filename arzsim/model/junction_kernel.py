@@ -5,8 +5,8 @@ from typing import Any
 
 import numpy as np
 
+from arzsim.compiler.jit import Kernel, inlined, jitable
 from arzsim.model import diverge
-from arzsim.model.jit import Kernel, inlined, jitable
 from arzsim.model.merge import Merge, mixed_w
 from arzsim.model.merges import PARETO, merge_fluxes, pareto
 from arzsim.model.road import Law, demand, pressure, speed_seen

@@ -3,7 +3,7 @@
 ∂t ρ + ∂x (ρ min(V(ρ), limit)) = 0
 """
 
-from arzsim.model.jit import inlined
+from arzsim.compiler.jit import inlined
 from arzsim.model.road import Law, equilibrium_speed
 
 # The junction rules serve this model too: all drivers then have this one w.

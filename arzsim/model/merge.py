@@ -6,7 +6,7 @@ The drivers of both roads mix, so the supply depends on z, the first road's shar
 import math
 from typing import NamedTuple
 
-from arzsim.model.jit import inlined
+from arzsim.compiler.jit import inlined
 from arzsim.model.road import Law, supply
 
 

@@ -9,7 +9,7 @@ density, and demand and supply are its rising and its falling part.
 import math
 from typing import NamedTuple
 
-from arzsim.model.jit import inlined
+from arzsim.compiler.jit import inlined
 
 UNHINDERED = math.inf  # the speed ahead of a driver who has an empty road in front
 

@@ -4,7 +4,7 @@ Each carries the junction's flux on the curve of the drivers' w, on the side of 
 from which all waves run away from the junction.
 """
 
-from arzsim.model.jit import jitable
+from arzsim.compiler.jit import jitable
 from arzsim.model.road import (
     UNHINDERED,
     Law,

@@ -1,12 +1,12 @@
 """Godunov's scheme for the ARZ model inside one road, a group of `WIDTH` cells at a time.
 
-These are the formulas of `arzsim.model.road` on lanes.
+These are the formulas of `arzsim.model.road` on vectors.
 """
 
-from arzsim.model.jit import inlined
+from arzsim.compiler.jit import inlined
+from arzsim.compiler.vectors import WIDTH, any_of, load, store, where
 from arzsim.model.road import sonic_speed
 from arzsim.solver.grid import EMPTY, NO_SPEED
-from arzsim.solver.lanes import WIDTH, any_lane, load, store, where
 from arzsim.solver.lwr_cells import capped_speed
 from arzsim.solver.nearby_power import nearby_power
 from arzsim.solver.records import Cells, Record, law_of
@@ -25,7 +25,7 @@ def update_fluxes(road: Record, series: Record, cells: Cells, start: int, stop: 
         v, ahead, w = load(cells.speed, k), load(cells.speed, k + 1), load(cells.w, k)
         sonic = sonic_part * w
         q = load(cells.density, k) * v
-        if any_lane(min(v, ahead) < sonic):  # else all flow freely, and q needs no power
+        if any_of(min(v, ahead) < sonic):  # else all flow freely, and q needs no power
             u = min(ahead, sonic)
             base = (w - u) * per_pressure + _TINY
             supply = u * rho_max * nearby_power(base, series, cells.supply_memory, k)
@@ -50,11 +50,11 @@ def update_cells(
         gain = ratio * (inflow - load(cells.flux, k))
         # Conserving ρw means that w moves toward the newcomers' w by their part of the vehicles.
         pull = ratio * inflow * (behind - w)
-        if not any_lane(abs(gain) > rest * rho):
+        if not any_of(abs(gain) > rest * rho):
             v = load(cells.speed, k)
             gap = capped_speed(rho * per_rho, v_ref, limit) - v
             change = max(abs(pull), abs(decay * rho * gap))
-            if not any_lane((change > rest * rho * w) & (v < NO_SPEED)):
+            if not any_of((change > rest * rho * w) & (v < NO_SPEED)):
                 continue
         rho = max(rho + gain, 0.0)
         w = w + pull / max(rho, ratio * inflow + _TINY)

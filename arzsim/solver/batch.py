@@ -5,8 +5,8 @@ from typing import Any
 
 import numpy as np
 
+from arzsim.compiler.vectors import WIDTH
 from arzsim.solver.godunov import simulate_cases
-from arzsim.solver.lanes import WIDTH
 from arzsim.solver.network import Batch, build
 from arzsim.solver.records import SERIES, TALLY, Cells, Floats, Flows, Recording, Tallies, Totals
 from arzsim.solver.riemann import solve_cases
@@ -65,7 +65,7 @@ def _cell_counts(batch: Batch) -> np.ndarray:
 
 
 def _aligned(length: int) -> Floats:
-    """An array whose groups of lanes each lie in one cache line."""
+    """An array whose vectors each lie in one cache line."""
     memory = np.zeros(length + WIDTH)
     start = -memory.ctypes.data // 8 % WIDTH
     return memory[start : start + length]

@@ -2,7 +2,7 @@
 
 import math
 
-from arzsim.model.jit import inlined, jitable
+from arzsim.compiler.jit import inlined, jitable
 from arzsim.solver.records import Cells, Network, Record
 
 

@@ -5,8 +5,8 @@ Each is worked out anew only if something that it depends on has changed.
 
 import math
 
+from arzsim.compiler.jit import inlined, jitable
 from arzsim.model import lwr
-from arzsim.model.jit import inlined, jitable
 from arzsim.model.road import sonic_speed, speed_seen, supply
 from arzsim.solver.grid import EMPTY, last_group, wake
 from arzsim.solver.initial import entering_w
@@ -25,7 +25,7 @@ def reset_ends(road: Record) -> None:
 @inlined
 def read_ends(network: Network, cells: Cells) -> None:
     """Let every road show its first and last cell."""
-    first_order = is_lwr(network)
+    under_lwr = is_lwr(network)
     for i in range(len(network.roads)):
         road = network.roads[i]
         new_limit = road.speed_limit != road.known_limit
@@ -34,12 +34,12 @@ def read_ends(network: Network, cells: Cells) -> None:
             wake(road)
         road.head_changed = road.moved_from == road.first
         if road.head_changed:
-            show_head(road, cells.density[road.first], cells.speed[road.first], first_order)
+            show_head(road, cells.density[road.first], cells.speed[road.first], under_lwr)
         road.tail_changed = road.moved_to == last_group(road)
         if road.tail_changed:
             rho, v, w = cells.density[road.last], cells.speed[road.last], cells.w[road.last]
             empty = rho <= EMPTY * road.rho_max
-            road.ready = 0.0 if empty else demand_of(road, rho, v, w, first_order)
+            road.ready = 0.0 if empty else demand_of(road, rho, v, w, under_lwr)
             road.tail_w = w
         offer = min(road.ready, road.metering)
         road.tail_changed |= offer != road.offer
@@ -49,12 +49,12 @@ def read_ends(network: Network, cells: Cells) -> None:
 @inlined
 def cross_ends(network: Network, dt: float) -> None:
     """Set the inflow and the outflow of every road, and advance the queues."""
-    roads, first_order = network.roads, is_lwr(network)
+    roads, under_lwr = network.roads, is_lwr(network)
     for i in range(len(roads)):
         if roads[i].source == NOWHERE:
-            _enter(roads[i], dt, first_order)
+            _enter(roads[i], dt, under_lwr)
         if roads[i].sink == NOWHERE:
-            _leave(roads[i], first_order)
+            _leave(roads[i], under_lwr)
     for j in range(len(network.junctions)):
         junction = network.junctions[j]
         changed = roads[junction.first].tail_changed
@@ -67,17 +67,17 @@ def cross_ends(network: Network, dt: float) -> None:
 
 
 @inlined
-def _enter(road: Record, dt: float, first_order: bool) -> None:
+def _enter(road: Record, dt: float, under_lwr: bool) -> None:
     if math.isnan(road.demand):  # the initial state goes on for ever upstream
         if road.head_changed:
             room = supply(head_law(road), road.w0, road.head_speed)
-            road.inflow = min(demand_of(road, road.rho0, road.v0, road.w0, first_order), room)
+            road.inflow = min(demand_of(road, road.rho0, road.v0, road.w0, under_lwr), room)
             road.arriving = road.inflow
         return
     new_demand = road.demand != road.arriving
     if new_demand:
         road.arriving = road.demand
-        road.inflow_w = lwr.COMMON_W if first_order else entering_w(law_of(road), road.demand)
+        road.inflow_w = lwr.COMMON_W if under_lwr else entering_w(law_of(road), road.demand)
     if new_demand or road.head_changed:
         road.room = supply(head_law(road), road.inflow_w, road.head_speed)
     waiting = road.queue + dt * (road.demand - road.room)
@@ -88,7 +88,7 @@ def _enter(road: Record, dt: float, first_order: bool) -> None:
 
 
 @inlined
-def _leave(road: Record, first_order: bool) -> None:
+def _leave(road: Record, under_lwr: bool) -> None:
     ahead = road.downstream_speed
     if math.isnan(ahead):
         ahead = speed_seen(road.rho0, road.v0)
@@ -96,7 +96,7 @@ def _leave(road: Record, first_order: bool) -> None:
         return
     road.known_downstream_speed = ahead
     law = law_of(road)
-    if first_order:
+    if under_lwr:
         room = lwr.supply(law, lwr.density_at_speed(law, ahead), road.speed_limit)
     elif ahead < sonic_speed(law, road.tail_w):
         room = supply(law, road.tail_w, ahead)

@@ -2,13 +2,13 @@
 
 import math
 
-from arzsim.model.jit import Kernel, jitable
+from arzsim.compiler.jit import Kernel, jitable
+from arzsim.compiler.vectors import WIDTH
 from arzsim.solver import tally
 from arzsim.solver.control import rewind_profiles, start_controllers, update_controllers
 from arzsim.solver.ends import read_ends, reset_ends
 from arzsim.solver.grid import lay_out, stable_step
 from arzsim.solver.initial import set_initial_state
-from arzsim.solver.lanes import WIDTH
 from arzsim.solver.recording import record
 from arzsim.solver.records import (
     NOWHERE,

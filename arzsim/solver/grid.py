@@ -2,11 +2,11 @@
 
 import math
 
-from arzsim.model.jit import inlined, jitable
+from arzsim.compiler.jit import inlined, jitable
+from arzsim.compiler.vectors import WIDTH, store
 from arzsim.model.road import fastest_wave
 from arzsim.solver.control import apply_extremes
 from arzsim.solver.initial import entering_w
-from arzsim.solver.lanes import WIDTH, store
 from arzsim.solver.nearby_power import set_exponent
 from arzsim.solver.records import NOWHERE, Cells, Network, Record, is_lwr, law_of
 

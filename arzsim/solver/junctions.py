@@ -1,7 +1,7 @@
 """The junction rules, applied to what the roads of a network show at their ends."""
 
+from arzsim.compiler.jit import inlined, jitable
 from arzsim.model import diverge, lwr
-from arzsim.model.jit import inlined, jitable
 from arzsim.model.merge import Merge, mixed_w
 from arzsim.model.merges import PARETO, merge_fluxes, pareto
 from arzsim.model.road import UNHINDERED, Law, demand
@@ -9,13 +9,13 @@ from arzsim.solver.records import NOWHERE, Network, Record, is_lwr, law_of
 
 
 @inlined
-def show_head(road: Record, rho: float, speed_seen: float, first_order: bool) -> None:
+def show_head(road: Record, rho: float, speed_seen: float, under_lwr: bool) -> None:
     """Set what traffic finds at the upstream end, where the road has this state."""
     law = law_of(road)
-    if first_order:
+    if under_lwr:
         law = lwr.law_with_capacity(lwr.supply(law, rho, road.speed_limit))
     road.head_rho_max, road.head_v_ref, road.head_gamma = law
-    road.head_speed = UNHINDERED if first_order else speed_seen
+    road.head_speed = UNHINDERED if under_lwr else speed_seen
 
 
 @inlined
@@ -24,8 +24,8 @@ def head_law(road: Record) -> Law:
 
 
 @inlined
-def demand_of(road: Record, rho: float, v: float, w: float, first_order: bool) -> float:
-    if first_order:
+def demand_of(road: Record, rho: float, v: float, w: float, under_lwr: bool) -> float:
+    if under_lwr:
         return lwr.demand(law_of(road), rho, road.speed_limit)
     return demand(law_of(road), rho, v, w)
 

@@ -1,14 +1,14 @@
-"""Godunov's scheme for the LWR model inside one road: `arzsim.model.lwr` on lanes."""
+"""Godunov's scheme for the LWR model inside one road: `arzsim.model.lwr` on vectors."""
 
+from arzsim.compiler.jit import inlined
+from arzsim.compiler.vectors import WIDTH, Vector, any_of, load, store, where
 from arzsim.model import lwr
-from arzsim.model.jit import inlined
 from arzsim.solver.grid import EMPTY
-from arzsim.solver.lanes import WIDTH, Lanes, any_lane, load, store, where
 from arzsim.solver.records import Cells, Record, law_of
 
 
 @inlined
-def capped_speed(occupancy: Lanes, v_ref: float, limit: float) -> Lanes:
+def capped_speed(occupancy: Vector, v_ref: float, limit: float) -> Vector:
     """min(V(ρ), limit), for occupancy = ρ/ρ_max."""
     return min(max(v_ref - v_ref * occupancy, 0.0), limit)
 
@@ -35,7 +35,7 @@ def update_cells(road: Record, cells: Cells, start: int, stop: int, dt: float, r
     for k in range(start, stop + 1, WIDTH):
         rho = load(cells.density, k)
         gain = ratio * (load(cells.flux, k - 1) - load(cells.flux, k))
-        if any_lane(abs(gain) > rest * rho):
+        if any_of(abs(gain) > rest * rho):
             rho = max(rho + gain, 0.0)
             store(cells.density, k, rho)
             peak = max(peak, rho)

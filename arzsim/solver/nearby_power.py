@@ -8,9 +8,9 @@ and a few terms of the binomial series give the second factor to rounding. Error
 over the steps, because a^y is never itself the result of the series.
 """
 
-from arzsim.model.jit import inlined, jitable
-from arzsim.solver.lanes import WIDTH, Lanes, any_lane, load, store
-from arzsim.solver.power import power
+from arzsim.compiler.jit import inlined, jitable
+from arzsim.compiler.power import power
+from arzsim.compiler.vectors import WIDTH, Vector, any_of, load, store
 from arzsim.solver.records import Floats, Record
 
 
@@ -25,10 +25,10 @@ def set_exponent(series: Record, y: float) -> None:
 
 
 @inlined
-def nearby_power(x: Lanes, series: Record, memory: Floats, k: int) -> Lanes:
+def nearby_power(x: Vector, series: Record, memory: Floats, k: int) -> Vector:
     """For x > 0 in the cells from k. `memory` holds two numbers a cell, zero before first use."""
     delta = x * load(memory, 2 * k) - 1
-    if any_lane(abs(delta) > series.radius):
+    if any_of(abs(delta) > series.radius):
         value = power(x, series.exponent)
         store(memory, 2 * k, 1 / x)
         store(memory, 2 * k + WIDTH, value)

@@ -3,8 +3,8 @@
 import math
 from typing import Any
 
+from arzsim.compiler.jit import jitable
 from arzsim.model import lwr
-from arzsim.model.jit import jitable
 from arzsim.solver import tally
 from arzsim.solver.grid import EMPTY
 from arzsim.solver.records import Cells, Network, Recording, is_lwr, law_of

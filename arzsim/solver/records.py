@@ -6,10 +6,10 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from arzsim.model.jit import inlined
+from arzsim.compiler.jit import inlined
+from arzsim.compiler.vectors import WIDTH
 from arzsim.model.names import MODELS
 from arzsim.model.road import Law
-from arzsim.solver.lanes import WIDTH
 
 Record = Any  # one element of an array of the dtypes below
 Floats = NDArray[np.float64]
@@ -84,7 +84,7 @@ ROAD = _record(
         *("moved_from", "moved_to"),  # the groups of cells that changed in the last step
         *("head_changed", "tail_changed"),  # whether what it shows at that end is new
     ],
-    peaks=WIDTH,  # the highest density so far in each lane
+    peaks=WIDTH,  # the highest density so far in each slot of a vector
 )
 JUNCTION = _record(
     [*JUNCTION_SETTINGS],
@@ -136,7 +136,7 @@ class Sweep(NamedTuple):
 
 
 class Cells(NamedTuple):
-    """All roads end to end. Each starts a group of lanes, with a spare group before and after."""
+    """All roads end to end. Each starts a vector, with a spare group before and after."""
 
     density: Floats
     speed: Floats

@@ -3,7 +3,7 @@
 import math
 from typing import Any
 
-from arzsim.model.jit import Kernel
+from arzsim.compiler.jit import Kernel
 from arzsim.model.road import speed_seen
 from arzsim.solver import tally
 from arzsim.solver.initial import set_initial_state
@@ -16,13 +16,13 @@ def solve_cases(network: Network, sweep: Sweep, tallies: Any, flows: Flows) -> N
     roads = network.roads
     for case in range(len(flows.flux)):
         select_case(network, sweep, case)
-        first_order = is_lwr(network)
+        under_lwr = is_lwr(network)
         for i in range(len(roads)):
             road = roads[i]
-            set_initial_state(road, first_order)
-            show_head(road, road.rho0, speed_seen(road.rho0, road.v0), first_order)
+            set_initial_state(road, under_lwr)
+            show_head(road, road.rho0, speed_seen(road.rho0, road.v0), under_lwr)
             if road.sink != NOWHERE:
-                ready = demand_of(road, road.rho0, road.v0, road.w0, first_order)
+                ready = demand_of(road, road.rho0, road.v0, road.w0, under_lwr)
                 road.offer, road.tail_w = min(ready, road.metering), road.w0
             road.arriving = road.demand
         for j in range(len(network.junctions)):

@@ -3,12 +3,12 @@
 import math
 from typing import Any
 
-from arzsim.model.jit import inlined, jitable
+from arzsim.compiler.jit import inlined, jitable
+from arzsim.compiler.vectors import WIDTH, store
 from arzsim.solver import arz_cells, lwr_cells, tally
 from arzsim.solver.control import apply_controllers, apply_profiles, constant_until
 from arzsim.solver.ends import cross_ends, read_ends
 from arzsim.solver.grid import AT_REST, last_group
-from arzsim.solver.lanes import WIDTH, store
 from arzsim.solver.records import NOWHERE, Cells, Network, Record, is_lwr
 
 
@@ -55,7 +55,7 @@ def advance(
 
 @inlined
 def _update_roads(network: Network, cells: Cells, dt: float, rest: float) -> int:
-    first_order = is_lwr(network)
+    under_lwr = is_lwr(network)
     moved = 0
     for i in range(len(network.roads)):
         road = network.roads[i]
@@ -63,7 +63,7 @@ def _update_roads(network: Network, cells: Cells, dt: float, rest: float) -> int
         outflow_before = cells.flux[road.last]
         if road.moved_to >= 0:
             start = max(road.moved_from - WIDTH, road.first)
-            if first_order:
+            if under_lwr:
                 lwr_cells.update_fluxes(road, cells, start, road.moved_to)
             else:
                 arz_cells.update_fluxes(road, cells.supply_series[i], cells, start, road.moved_to)
@@ -75,7 +75,7 @@ def _update_roads(network: Network, cells: Cells, dt: float, rest: float) -> int
         if stop >= 0:
             # Also into the spare cells: with as much leaving as entering, they stay empty.
             store(cells.flux, road.last, road.outflow)
-            if first_order:
+            if under_lwr:
                 moved += lwr_cells.update_cells(road, cells, start, stop, dt, rest)
             else:
                 moved += arz_cells.update_cells(

@@ -3,7 +3,7 @@
 import math
 from typing import Any
 
-from arzsim.model.jit import inlined, jitable
+from arzsim.compiler.jit import inlined, jitable
 from arzsim.solver.junctions import merge_case
 from arzsim.solver.records import NOWHERE, Flows, Network, Record, is_lwr
 

@@ -4,7 +4,6 @@ from arzsim.study.core import Axis, Coordinate, Junction, Profile, Study
 from arzsim.study.load import load_study, study_files
 from arzsim.study.schema import json_schema
 from arzsim.study.size import case_cost
-from arzsim.study.tables import read_numbers
 from arzsim.study.validity import invalid_reasons
 
 __all__ = [
@@ -17,6 +16,5 @@ __all__ = [
     "invalid_reasons",
     "json_schema",
     "load_study",
-    "read_numbers",
     "study_files",
 ]

@@ -1,50 +1,16 @@
 """A run of values for one key: a list in the study, or a column of a table."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
-from arzsim.study.entry import Entry
+from arzsim.files.numbers import typed
+from arzsim.files.raw_values import RawValues
+from arzsim.files.units import Unit, scaled
 from arzsim.study.keys import LARGEST_TYPED, Quantity, Sweepable, Word
-from arzsim.study.numbers import Notation, typed
-from arzsim.study.problems import Mistake
-from arzsim.study.units import Unit, scaled
-
-_MOST_COMPLAINTS = 10  # about one column
-
-
-@dataclass(frozen=True)
-class Cells:
-    """Values as they were typed."""
-
-    values: list[Any]
-    entry_at: Callable[[int], Entry]
-    notation: Notation
-    unit: Unit | None = None  # of bare numbers, from a header
-
-    @staticmethod
-    def of(entry: Entry, unit: Unit | None = None) -> "Cells | None":
-        values = entry.cells()
-        if values is None:
-            return None
-        return Cells(values, lambda at: entry.item(at, values[at]), entry.source.notation, unit)
-
-    def each(self, read: Callable[[Any], Any]) -> list[Any] | None:
-        """What `read` makes of each value, or None after complaints."""
-        results, complaints = [], 0
-        for index, value in enumerate(self.values):
-            try:
-                results.append(read(value))
-            except Mistake as mistake:
-                complaints += 1
-                if complaints > _MOST_COMPLAINTS:
-                    self.entry_at(index).complain(f"{mistake} Later values were not checked.")
-                    break
-                self.entry_at(index).complain(str(mistake))
-        return None if complaints else results
 
 
 @dataclass(frozen=True)
@@ -66,7 +32,7 @@ class Column:
         return cells
 
 
-def read_column(cells: Cells, keys: Sequence[Sweepable]) -> Column | None:
+def read_column(cells: RawValues, keys: Sequence[Sweepable]) -> Column | None:
     """Values that suit each of the keys, which are all of one kind."""
     key = keys[0]
     if isinstance(key, Word):
@@ -77,7 +43,7 @@ def read_column(cells: Cells, keys: Sequence[Sweepable]) -> Column | None:
     return _all_at_once(cells, quantities) or _one_by_one(cells, quantities)
 
 
-def _all_at_once(cells: Cells, quantities: list[Quantity]) -> Column | None:
+def _all_at_once(cells: RawValues, quantities: list[Quantity]) -> Column | None:
     """The quick way, for bare numbers that are all valid."""
     dimension = quantities[0].dimension
     if dimension.needs_unit and cells.unit is None:
@@ -95,7 +61,7 @@ def _all_at_once(cells: Cells, quantities: list[Quantity]) -> Column | None:
     return Column(values, numbers, unit)
 
 
-def _one_by_one(cells: Cells, quantities: list[Quantity]) -> Column | None:
+def _one_by_one(cells: RawValues, quantities: list[Quantity]) -> Column | None:
     def read(cell: Any) -> tuple[float, Unit | None, float]:
         number, unit = quantities[0].measure(cell, cells.notation, cells.unit)
         values = [quantity.convert(number, unit) for quantity in quantities]

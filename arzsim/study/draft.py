@@ -8,17 +8,18 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from arzsim.files.entry import Entry
+from arzsim.files.problems import Mistake, folded, listed, shown
 from arzsim.study import keys, limits
-from arzsim.study.axes import read_axis
-from arzsim.study.axis_draft import AxisDraft
+from arzsim.study.axes.draft import AxisDraft
+from arzsim.study.axes.reading import read_axis
 from arzsim.study.core import Junction
-from arzsim.study.entry import Entry
 from arzsim.study.keys import Keys, Quantity
 from arzsim.study.names import check_name, coordinate_name, is_result
-from arzsim.study.network import Network, is_diverge, is_merge, read_network
 from arzsim.study.paths import Paths
-from arzsim.study.problems import Mistake, folded, listed, shown
+from arzsim.study.sections import read_section
 from arzsim.study.settings import Given, read_settings
+from arzsim.study.topology import Topology, is_diverge, is_merge, read_network
 
 
 @dataclass
@@ -27,7 +28,7 @@ class Draft:
 
     root: Entry
     sections: dict[str, Entry]
-    network: Network
+    network: Topology
     given: Given
     axes: list[AxisDraft] = field(default_factory=list)
     swept_by: dict[str, AxisDraft] = field(default_factory=dict)
@@ -45,7 +46,7 @@ class Draft:
 
 
 def read_draft(root: Entry) -> Draft:
-    sections = root.fields(keys.STUDY)
+    sections = read_section(root, keys.STUDY)
     network = read_network(sections)
     draft = Draft(root, sections, network, read_settings(network, sections.get("simulation")))
     if "sweep" in sections and network.roads:

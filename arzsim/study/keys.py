@@ -8,11 +8,9 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from arzsim.model.names import GAMMA_RANGE, MERGE_RULES, MODELS
-from arzsim.study import limits
-from arzsim.study.numbers import Ambiguous, Notation, typed
-from arzsim.study.problems import Mistake, folded, shown, suggestion
-from arzsim.study.units import (
+from arzsim.files.numbers import Ambiguous, Notation, typed
+from arzsim.files.problems import Mistake, folded, shown, suggestion
+from arzsim.files.units import (
     DENSITY,
     DIMENSIONS,
     FLOW,
@@ -26,6 +24,8 @@ from arzsim.study.units import (
     parse_unit,
     scaled,
 )
+from arzsim.model.names import GAMMA_RANGE, MERGE_RULES, MODELS
+from arzsim.study import limits
 
 LARGEST_TYPED = 1e30  # in any unit; it converts without overflow
 

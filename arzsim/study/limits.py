@@ -1,12 +1,9 @@
 """How large a study may be. Each limit is far above real use and is checked before allocating."""
 
-STUDY_BYTES = 8 * 2**20
-NESTING = 32
-YAML_VALUES = 1_000_000  # with every alias expanded
+from arzsim.files.limits import ROWS, TABLE_CELLS
 
-TABLE_BYTES = 256 * 2**20  # an .xlsx counts unpacked
-TABLE_CELLS = 20_000_000  # also a sample's points times its paths
-TABLE_COLUMNS = 10_000
+STUDY_BYTES = 8 * 2**20
+AXIS_CELLS = TABLE_CELLS  # an axis's positions times its paths
 PROFILE_POINTS = 2_000_000  # all profiles together
 
 NAME_BYTES = 200  # names become folders, which most file systems limit to 255 bytes
@@ -15,7 +12,7 @@ MAGNITUDE = 1e15  # of any number, in km, h and vehicles
 RHO_MAX = 1e9  # veh/km; the solver takes a tiny share of it for an empty cell
 
 AXES = 24
-POSITIONS = 5_000_000  # on all axes together, and rows in a file
+POSITIONS = ROWS  # on all axes together
 CASES = 10_000_000_000
 
 # Of one case:

@@ -7,18 +7,18 @@ from pathlib import Path
 from typing import Any
 
 from arzsim.errors import InputError
+from arzsim.files.entry import Entry, Source, as_text, is_null
+from arzsim.files.numbers import Notation
+from arzsim.files.problems import Location, Mistake, Problems, shown
+from arzsim.files.text import locate
+from arzsim.files.yaml_file import read_yaml
 from arzsim.study import limits
 from arzsim.study.core import Axis, Study
 from arzsim.study.draft import Draft, read_draft
-from arzsim.study.entry import Entry, Source, as_text, is_null
-from arzsim.study.numbers import Notation
 from arzsim.study.overrides import OVERRIDE, apply_overrides
-from arzsim.study.problems import Mistake, Place, Problems, shown
 from arzsim.study.resolved import resolve
 from arzsim.study.size import check_size
-from arzsim.study.text import locate
 from arzsim.study.validity import refuse_if_never_valid
-from arzsim.study.yaml_file import read_yaml
 
 
 def load_study(
@@ -39,7 +39,7 @@ def load_study(
         source = source.resolved
     if isinstance(source, Mapping):
         name = None
-        root = Entry(source, "", Place("study"), Source(Problems(), Path(), Notation()))
+        root = Entry(source, "", Location("study"), Source(Problems(), Path(), Notation()))
     elif isinstance(source, str | os.PathLike):
         name, root = Path(source).stem, _read_file(Path(source))
     else:
@@ -70,7 +70,7 @@ def _inside(section: Any) -> list[dict[str, Any]]:
 
 
 def _read_file(path: Path) -> Entry:
-    problems, place = Problems(), Place(str(path))
+    problems, place = Problems(), Location(str(path))
     data, notation = read_yaml(path, limits.STUDY_BYTES, problems)
     if not isinstance(data, dict):
         fault = "is not a study" if data else "is empty"

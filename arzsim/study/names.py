@@ -2,8 +2,8 @@
 
 import re
 
+from arzsim.files.problems import Mistake, folded
 from arzsim.study import limits
-from arzsim.study.problems import Mistake, folded
 
 # The variables, dimensions and groups of a store and of its analysis.
 _RESULTS = frozenset(

@@ -3,11 +3,11 @@
 from collections.abc import Mapping
 from typing import Any
 
-from arzsim.study.entry import is_null
-from arzsim.study.problems import Mistake, Place, Problems, closest, shown, suggestion
-from arzsim.study.yaml_file import PlacedDict, parse_yaml
+from arzsim.files.entry import is_null
+from arzsim.files.problems import Location, Mistake, Problems, closest, shown, suggestion
+from arzsim.files.yaml_file import PlacedDict, parse_yaml
 
-OVERRIDE = Place("--set")
+OVERRIDE = Location("--set")
 _NAMED = ("roads", "junctions", "sweep")
 _SECTIONS = (*_NAMED, "simulation", "description")
 _RANGE = ("start", "stop", "num", "step", "log")
@@ -16,7 +16,7 @@ _REPLACES = {"values": _RANGE, "num": ("step", "directions"), "step": ("num",)}
 
 
 def apply_overrides(
-    data: Mapping[str, Any], place: Place, overrides: Mapping[str, Any], problems: Problems
+    data: Mapping[str, Any], place: Location, overrides: Mapping[str, Any], problems: Problems
 ) -> Mapping[str, Any]:
     """A changed copy; the original, and whatever shares an anchor with it, stays as it is."""
     for path, value in overrides.items():
@@ -63,7 +63,7 @@ def _steps(data: Mapping[str, Any], path: str, removes: bool) -> list[str]:
     raise Mistake(f"a path starts with a road, a junction or `simulation`. {fix}")
 
 
-def _with(data: Any, place: Place, steps: list[str], value: Any) -> PlacedDict:
+def _with(data: Any, place: Location, steps: list[str], value: Any) -> PlacedDict:
     copy = PlacedDict()
     if isinstance(data, Mapping):
         for key, item in data.items():
@@ -85,7 +85,7 @@ def _with(data: Any, place: Place, steps: list[str], value: Any) -> PlacedDict:
     return copy
 
 
-def _shares_to_keep(split: Any, outgoing: Any, place: Place) -> Any:
+def _shares_to_keep(split: Any, outgoing: Any, place: Location) -> Any:
     """A split by road, so that one share can be set. Of two, that one then decides the other."""
     roads = [str(road) for road in outgoing] if isinstance(outgoing, list | tuple) else []
     if len(roads) == 2:

@@ -3,10 +3,10 @@
 from collections.abc import Iterable
 from functools import cached_property
 
+from arzsim.files.problems import Mistake, closest, folded, listed, shown, suggestion
 from arzsim.study import keys
 from arzsim.study.keys import Keys, Quantity, Sweepable, Word
-from arzsim.study.network import Network, is_diverge, is_merge
-from arzsim.study.problems import Mistake, closest, folded, listed, shown, suggestion
+from arzsim.study.topology import Topology, is_diverge, is_merge
 
 
 def _sweepable(table: Keys, prefix: str = "") -> dict[str, Sweepable]:
@@ -26,7 +26,7 @@ SIMULATION_PATHS = {**_sweepable(keys.SIMULATION), **_sweepable(keys.RECORD, "re
 class Paths:
     """The paths that an axis can set in one network."""
 
-    def __init__(self, network: Network) -> None:
+    def __init__(self, network: Topology) -> None:
         self._network = network
         self.owners = [*network.roads, *network.junction_entries, "simulation"]
 

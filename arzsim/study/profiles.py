@@ -8,15 +8,18 @@ from typing import Any, Literal
 
 import numpy as np
 
-from arzsim.study import clock, keys, limits
-from arzsim.study.columns import Cells, read_column
+from arzsim.files import clock
+from arzsim.files.entry import Entry, as_text
+from arzsim.files.numbers import starts_like_number
+from arzsim.files.problems import Mistake, folded, listed, shown, suggestion
+from arzsim.files.raw_values import RawValues
+from arzsim.files.tables import Table, read_table, split_header
+from arzsim.files.units import Unit, parse_unit
+from arzsim.study import keys, limits
+from arzsim.study.columns import read_column
 from arzsim.study.core import Profile
-from arzsim.study.entry import Entry, as_text
 from arzsim.study.keys import Quantity
-from arzsim.study.numbers import starts_like_number
-from arzsim.study.problems import Mistake, folded, listed, shown, suggestion
-from arzsim.study.tables import Table, read_table, split_header
-from arzsim.study.units import Unit, parse_unit
+from arzsim.study.sections import read_section
 
 
 def profile_fields(entry: Entry) -> dict[str, Entry]:
@@ -24,7 +27,7 @@ def profile_fields(entry: Entry) -> dict[str, Entry]:
     if from_file and ("times" in entry.value or "values" in entry.value):
         entry.complain("a profile has `times` and `values`, or a `file`. Remove one of the two.")
         return {}
-    return entry.fields(keys.FILE_PROFILE if from_file else keys.INLINE_PROFILE)
+    return read_section(entry, keys.FILE_PROFILE if from_file else keys.INLINE_PROFILE)
 
 
 def read_profile(fields: Mapping[str, Entry], quantity: Quantity) -> Profile | None:
@@ -44,9 +47,9 @@ def read_profile(fields: Mapping[str, Entry], quantity: Quantity) -> Profile | N
     return Profile(tuple(times), tuple(column.values.tolist()), interpolate)
 
 
-def _inline(fields: Mapping[str, Entry]) -> tuple[Cells | None, Cells | None]:
+def _inline(fields: Mapping[str, Entry]) -> tuple[RawValues | None, RawValues | None]:
     times, values = (
-        Cells.of(fields[key]) if key in fields else None for key in ("times", "values")
+        RawValues.of(fields[key]) if key in fields else None for key in ("times", "values")
     )
     if times and values and len(times.values) != len(values.values):
         fields["values"].complain(
@@ -66,7 +69,7 @@ def _are_clock_times(values: list[Any]) -> bool:
     return 2 * sum(map(clock.is_clock, values[:5])) >= len(values[:5])
 
 
-def _hours(cells: Cells) -> list[float] | None:
+def _hours(cells: RawValues) -> list[float] | None:
     if _are_clock_times(cells.values):
         hours = clock.elapsed_hours(cells)
     else:
@@ -88,7 +91,7 @@ def _hours(cells: Cells) -> list[float] | None:
 
 def _from_file(
     fields: Mapping[str, Entry], quantity: Quantity
-) -> tuple[Cells | None, Cells | None]:
+) -> tuple[RawValues | None, RawValues | None]:
     wanted = fields["column"].attempt(as_text) if "column" in fields else None
     table = read_table(
         fields["file"],
@@ -157,7 +160,7 @@ def _header_unit(header: str, quantity: Quantity) -> Unit | None:
     return None
 
 
-def _time_cells(table: Table) -> tuple[Cells | None, int]:
+def _time_cells(table: Table) -> tuple[RawValues | None, int]:
     """The times, and the column at which values start."""
     header, first = table.headers[0], table.columns[0]
     if len(table.columns) > 2 and clock.is_date(first[0]) and clock.is_clock(table.columns[1][0]):

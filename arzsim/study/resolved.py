@@ -2,12 +2,12 @@
 
 from typing import Any
 
+from arzsim.files.units import TIME, spelled
 from arzsim.study import keys
 from arzsim.study.core import Profile
 from arzsim.study.draft import Draft
 from arzsim.study.keys import Quantity
 from arzsim.study.paths import ROAD_PATHS, SIMULATION_PATHS, Paths
-from arzsim.study.units import TIME, spelled
 
 
 def resolve(draft: Draft, name: str, description: str) -> dict[str, Any]:

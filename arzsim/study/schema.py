@@ -6,9 +6,9 @@ exists, is left to `load_study`.
 
 from typing import Any
 
+from arzsim.files.units import spelled
 from arzsim.study import keys, limits
 from arzsim.study.keys import Flag, Key, Keys, Quantity, Text, Whole, Word
-from arzsim.study.units import spelled
 
 Schema = dict[str, Any]
 

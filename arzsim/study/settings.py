@@ -3,13 +3,14 @@
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 
+from arzsim.files.entry import Entry, as_text
+from arzsim.files.problems import closest, listed, suggestion
 from arzsim.study import keys, limits
 from arzsim.study.core import Junction, Setting
-from arzsim.study.entry import Entry, as_text
 from arzsim.study.keys import Keys, Quantity, Word
-from arzsim.study.network import Network, is_diverge, is_merge
-from arzsim.study.problems import closest, listed, suggestion
 from arzsim.study.profiles import profile_fields, read_profile
+from arzsim.study.sections import read_section
+from arzsim.study.topology import Topology, is_diverge, is_merge
 
 
 @dataclass
@@ -23,7 +24,8 @@ class Given:
 
     def take(self, path: str, entry: Entry, key: Quantity | Word) -> None:
         self.entries[path] = entry
-        value = entry.number(key) if isinstance(key, Quantity) else entry.attempt(key.read)
+        how = [entry.source.notation] if isinstance(key, Quantity) else []
+        value = entry.attempt(key.read, *how)
         if value is not None:
             self.values[path] = value
 
@@ -33,7 +35,7 @@ class Given:
                 self.take(f"{owner}.{name}", entry, key)
 
 
-def read_settings(network: Network, simulation: Entry | None) -> Given:
+def read_settings(network: Topology, simulation: Entry | None) -> Given:
     given = Given()
     for name, entry in network.roads.items():
         _read_road(given, name, entry, network)
@@ -44,8 +46,8 @@ def read_settings(network: Network, simulation: Entry | None) -> Given:
     return given
 
 
-def _read_road(given: Given, road: str, entry: Entry, network: Network) -> None:
-    for name, item in entry.fields(keys.ROAD).items():
+def _read_road(given: Given, road: str, entry: Entry, network: Topology) -> None:
+    for name, item in read_section(entry, keys.ROAD).items():
         path, key = f"{road}.{name}", keys.ROAD[name]
         assert isinstance(key, Quantity)
         if not key.profile or not isinstance(item.value, Mapping):
@@ -70,13 +72,13 @@ def _read_profile(given: Given, path: str, entry: Entry, key: Quantity) -> None:
         raise entry.source.problems.error()
 
 
-def _read_alinea(given: Given, path: str, metering: Entry, network: Network) -> None:
-    entry = metering.fields(keys.METERING).get("alinea")
+def _read_alinea(given: Given, path: str, metering: Entry, network: Topology) -> None:
+    entry = read_section(metering, keys.METERING).get("alinea")
     if entry is None:
         return
     path += ".alinea"
     given.entries[path] = entry
-    fields = entry.fields(keys.ALINEA)
+    fields = read_section(entry, keys.ALINEA)
     given.take_all(path, fields, keys.ALINEA)
     if item := fields.get("road"):
         given.entries[f"{path}.road"] = item
@@ -109,7 +111,7 @@ def _read_split(given: Given, junction: Junction, entry: Entry) -> None:
     path, roads = f"{junction.name}.split", junction.outgoing
     given.entries[path] = entry
     if isinstance(entry.value, Mapping):
-        shares = entry.fields(dict.fromkeys(roads, keys.SHARE))
+        shares = read_section(entry, dict.fromkeys(roads, keys.SHARE))
     else:
         items = entry.items()
         shares = dict(zip(roads, items, strict=False))
@@ -123,7 +125,7 @@ def _read_split(given: Given, junction: Junction, entry: Entry) -> None:
 
 
 def _read_simulation(given: Given, entry: Entry) -> None:
-    fields = entry.fields(keys.SIMULATION)
+    fields = read_section(entry, keys.SIMULATION)
     given.take_all("simulation", fields, keys.SIMULATION)
     if record := fields.get("record"):
         given.entries["simulation.record"] = record
@@ -131,7 +133,7 @@ def _read_simulation(given: Given, entry: Entry) -> None:
             record.complain("write {every: 30 s}, or {every: 30 s, fields: true} for every cell.")
             given.entries["simulation.record.every"] = record
             return
-        fields = record.fields(keys.RECORD)
+        fields = read_section(record, keys.RECORD)
         given.take_all("simulation.record", fields, keys.RECORD)
         given.record_fields = "fields" in fields and bool(
             fields["fields"].attempt(keys.FIELDS.read)

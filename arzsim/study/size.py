@@ -8,10 +8,10 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from arzsim.files.units import exact
 from arzsim.study import limits
 from arzsim.study.core import Study, cell_count
 from arzsim.study.draft import Draft
-from arzsim.study.units import exact
 
 Values = Mapping[str, Any]  # by path: a setting, or all the values that an axis gives it
 

@@ -8,11 +8,11 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from arzsim.files.problems import shown
+from arzsim.files.units import DENSITY, FLOW, LENGTH, TIME, Dimension, spelled
 from arzsim.flags import Reason
 from arzsim.study.core import Junction, Study
 from arzsim.study.draft import Draft
-from arzsim.study.problems import shown
-from arzsim.study.units import DENSITY, FLOW, LENGTH, TIME, Dimension, spelled
 
 SPLIT_TOLERANCE = 1e-9
 _SEARCHED_CASES = 2**22  # for one that is valid; beyond that, the run marks them

@@ -11,15 +11,14 @@ from arzsim.model.names import MERGE_RULES, MODELS
 from arzsim.solver.batch import simulate, solve_riemann
 from arzsim.solver.network import Batch, Curve
 from arzsim.solver.records import SIMULATION_SETTINGS
+from arzsim.store.variables import Results
 from arzsim.study import invalid_reasons
 from arzsim.study.core import Profile, Study
-
-Arrays = dict[str, NDArray[Any]]
 
 MAX_MASS_ERROR = 1e-7  # rounding alone stays far below
 
 
-def compute_cases(study: Study, positions: Sequence[NDArray[np.intp]]) -> Arrays:
+def compute_cases(study: Study, positions: Sequence[NDArray[np.intp]]) -> Results:
     """The results of the cases at these positions of the axes, with the cases as first dimension.
 
     Invalid and failed cases get their `status`, their `reason`, and NaN.
@@ -28,7 +27,7 @@ def compute_cases(study: Study, positions: Sequence[NDArray[np.intp]]) -> Arrays
     swept = study.swept(positions)
     reason = invalid_reasons(study, swept, size)
     method = swept.get("simulation.method", study.settings.get("simulation.method"))
-    results: Arrays = {}
+    results: Results = {}
     for name in _methods(study):
         chosen = (reason == Reason.NONE) & (method == name)
         if chosen.all():
@@ -108,7 +107,7 @@ def _solve(
     swept: Mapping[str, NDArray[Any]],
     size: int,
     on_compile: Callable[[], None] = lambda: None,
-) -> Arrays:
+) -> Results:
     """The results by one method, and as `failure` the reason why any are not to be trusted."""
     batch = to_batch(study, swept, size)
     failure = np.zeros(size, np.uint8)
@@ -125,7 +124,7 @@ def _solve(
     return {**results, "failure": failure}
 
 
-def _simulate(study: Study, batch: Batch, on_compile: Callable[[], None]) -> Arrays:
+def _simulate(study: Study, batch: Batch, on_compile: Callable[[], None]) -> Results:
     flows, totals, recording = simulate(
         batch, study.record_times, bool(study.cell_centres), on_compile
     )

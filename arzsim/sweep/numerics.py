@@ -3,7 +3,7 @@
 from functools import cache
 from pathlib import Path
 
-from arzsim.model.fingerprint import fingerprint, kernel_sources
+from arzsim.compiler.fingerprint import fingerprint, kernel_sources
 
 
 @cache

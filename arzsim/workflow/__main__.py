@@ -16,7 +16,7 @@ def main() -> None:
 @click.argument("table", type=click.Path(dir_okay=False, path_type=Path))
 def consistency(problems: int, results: Path, table: Path) -> None:
     """Try each merge rule on its own junction states. Writes RESULTS (.nc) and TABLE (.csv)."""
-    from arzsim.workflow.consistency import experiment, summary
+    from arzsim.experiments.consistency import experiment, summary
 
     dataset = experiment(problems)
     dataset.to_netcdf(results, engine="h5netcdf")

@@ -8,8 +8,8 @@ from pydantic import AfterValidator, BaseModel, ConfigDict, Field, ValidationErr
 from pydantic_core import ErrorDetails
 
 from arzsim.errors import InputError
-from arzsim.study.problems import Problems, closest, suggestion
-from arzsim.study.yaml_file import read_keys
+from arzsim.files.problems import Problems, closest, suggestion
+from arzsim.files.yaml_file import read_keys
 
 # Snakemake reads braces in the name of a file as a wildcard, and has no way to escape them.
 _NO_BRACES = str.maketrans("{}", "()")

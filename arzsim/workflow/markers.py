@@ -9,9 +9,16 @@ import hashlib
 from collections.abc import Iterable
 from pathlib import Path
 
-from arzsim.model.fingerprint import PACKAGE
+from arzsim.compiler.fingerprint import PACKAGE
 from arzsim.study import study_files
 from arzsim.sweep.numerics import numerics_id
+
+# Rule files in users' projects name parts by these paths, whose code now lies here.
+_NOW_AT = {
+    "workflow/consistency.py": ["experiments/consistency.py"],
+    "model": ["model", "compiler"],
+    "study": ["study", "files"],
+}
 
 
 def study_digest(study: Path) -> str:
@@ -21,7 +28,8 @@ def study_digest(study: Path) -> str:
 
 def code_digest(*parts: str) -> str:
     """Changes with any file in these subpackages or modules of arzsim."""
-    files = (file for part in parts for file in (PACKAGE / part, *(PACKAGE / part).rglob("*")))
+    paths = [PACKAGE / name for part in parts for name in _NOW_AT.get(part, [part])]
+    files = (file for path in paths for file in (path, *path.rglob("*")))
     return _digest(sorted(file for file in files if "__pycache__" not in file.parts))
 
 

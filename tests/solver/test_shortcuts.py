@@ -13,11 +13,11 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from numpy.testing import assert_allclose, assert_array_equal
 
+from arzsim.compiler.power import power
+from arzsim.compiler.vectors import WIDTH, load, store
 from arzsim.solver.batch import simulate
-from arzsim.solver.lanes import WIDTH, load, store
 from arzsim.solver.nearby_power import nearby_power, set_exponent
 from arzsim.solver.network import Batch, Curve
-from arzsim.solver.power import power
 from arzsim.solver.records import SERIES
 from benchmarks.baselines import plain
 from benchmarks.baselines.problem import problem_of

@@ -8,7 +8,8 @@ from scipy.stats import qmc
 from arzsim import load_study
 from arzsim.flags import Reason
 from arzsim.store.variables import variables_of
-from arzsim.study import invalid_reasons, samples
+from arzsim.study import invalid_reasons
+from arzsim.study.axes import designs
 
 DATA = Path(__file__).parents[1] / "data"
 FORK = (
@@ -111,7 +112,7 @@ def test_the_reference_problems_are_valid_tables(desk, file, junction, ends):
 
 
 def test_sobol_points_are_those_of_scipy_with_a_digital_shift():
-    points = samples.sobol(samples.sobol_directions(7, 200), 200, seed=3)
+    points = designs.sobol(designs.sobol_directions(7, 200), 200, seed=3)
     digits = (points.T * 2**30).astype(int)
     expected = qmc.Sobol(7, scramble=False).random(256)[:200] * 2**30
     np.testing.assert_array_equal(digits ^ digits[0], expected)
@@ -135,9 +136,9 @@ def test_a_sample_has_one_point_in_each_stratum_and_follows_its_seed(desk, desig
 def test_the_random_stream_of_samples_never_changes():
     """Stores depend on it. NumPy's own test vectors give these words for this seed."""
     words = np.array([0x60D24054E17A0698, 0xD5E79D89856E4F12], dtype=np.uint64)
-    first = samples.sobol([[1], [1]], 1, seed=0xDEADBEAF)[:, 0]
+    first = designs.sobol([[1], [1]], 1, seed=0xDEADBEAF)[:, 0]
     np.testing.assert_allclose(first, words / 2.0**64, atol=2**-30)
-    (only,) = samples.latin_hypercube(1, 1, seed=0xDEADBEAF)[0]
+    (only,) = designs.latin_hypercube(1, 1, seed=0xDEADBEAF)[0]
     assert only == pytest.approx(words[1] / 2.0**64, abs=2**-30)
 
 

@@ -9,7 +9,8 @@ import openpyxl
 import pytest
 
 from arzsim import InputError, load_study
-from arzsim.study import Profile, read_numbers
+from arzsim.files.tables import read_numbers
+from arzsim.study import Profile
 
 TABLE = "Süd.demand,road1.length [m],merge.priority\n1500,1200.5,0.25\n900,800,0.5\n"
 COUNTS = "time [min],main,Süd [veh/5min]\n0,1,40.5\n7.5,2,100\n15,3,1250\n"

@@ -8,6 +8,7 @@ import zipfile
 
 import pytest
 
+from arzsim.files.limits import TABLE_BYTES
 from arzsim.study import limits
 
 pytest.importorskip("resource", reason="only Unix can cap a process")
@@ -44,7 +45,7 @@ def ranges(count, num):
 
 @pytest.mark.slow
 def test_each_limit(desk):
-    for name, size in (("huge.yaml", limits.STUDY_BYTES), ("huge.csv", limits.TABLE_BYTES)):
+    for name, size in (("huge.yaml", limits.STUDY_BYTES), ("huge.csv", TABLE_BYTES)):
         os.truncate(desk.save(name, ""), size + 1)
     with (
         zipfile.ZipFile(

@@ -3,10 +3,10 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
+from arzsim.files.numbers import Notation
+from arzsim.files.problems import Mistake
+from arzsim.files.units import spelled
 from arzsim.study import keys
-from arzsim.study.numbers import Notation
-from arzsim.study.problems import Mistake
-from arzsim.study.units import spelled
 
 
 @pytest.fixture(scope="module")

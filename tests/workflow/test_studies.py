@@ -11,8 +11,8 @@ from click.testing import CliRunner
 
 import arzsim
 from arzsim.cli import main
+from arzsim.experiments import consistency
 from arzsim.figures import studies, style
-from arzsim.workflow import consistency
 from arzsim.workflow.template import lay_out
 from tests.workflow.small import shrink
 

@@ -5,7 +5,7 @@ rule consistency:
         table="results/tables/consistency.csv",
     params:
         problems=SETTINGS.consistency_problems,
-        code=code_digest("model", "workflow/consistency.py"),
+        code=code_digest("model", "experiments"),
     shell:
         "{PYTHON:q} arzsim.workflow consistency {params.problems} {output.results} {output.table}"
 

@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from importlib import import_module
 
-from arzsim.model.jit import inlined
+from arzsim.compiler.jit import inlined
 from arzsim.model.merge import Merge
 from arzsim.model.names import MERGE_RULES
 

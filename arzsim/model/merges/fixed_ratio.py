@@ -5,7 +5,7 @@
 It leaves supply unused, and an empty road blocks the other.
 """
 
-from arzsim.model.jit import jitable
+from arzsim.compiler.jit import jitable
 from arzsim.model.merge import Merge, priority_limits
 
 

@@ -5,7 +5,7 @@
 The priority plays no part. The rule is not consistent.
 """
 
-from arzsim.model.jit import jitable
+from arzsim.compiler.jit import jitable
 from arzsim.model.merge import Merge, mixed_supply
 
 

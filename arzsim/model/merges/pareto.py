@@ -7,7 +7,7 @@ where neither can grow at no cost to the other, and of these the one with z clos
 
 import math
 
-from arzsim.model.jit import inlined, jitable
+from arzsim.compiler.jit import inlined, jitable
 from arzsim.model.merge import Merge, mixed_supply, mixed_w, priority_limits, swapped
 from arzsim.model.names import MergeCase
 from arzsim.model.road import sonic_speed

@@ -15,8 +15,8 @@ from dask.utils import parse_bytes
 from distributed import Scheduler
 
 from arzsim.errors import InputError
-from arzsim.study.problems import Place, Problems, suggestion
-from arzsim.study.yaml_file import read_keys
+from arzsim.files.problems import Location, Problems, suggestion
+from arzsim.files.yaml_file import read_keys
 
 _KINDS: dict[str, Any] = {
     "slurm": dask_jobqueue.SLURMCluster,
@@ -77,7 +77,7 @@ def read_cluster_file(path: Path) -> ClusterFile:
     values = _defaults(values) | {key: value for key, value in values.items() if value is not None}
     for key, advice in _mistakes(values).items():
         name, value = given.get(key, (key, None))
-        problems.add(document.places.get(name, Place(str(path))), name, value, advice)
+        problems.add(document.places.get(name, Location(str(path))), name, value, advice)
     if problems:
         raise problems.error()
     settings = _settings(path, values)

@@ -7,7 +7,7 @@ from collections.abc import Iterable
 from contextlib import suppress
 from pathlib import Path
 
-from arzsim.study.problems import Mistake, closest, folded, shown
+from arzsim.files.problems import Mistake, closest, folded, shown
 
 # UTF-32 comes first, since its little-endian mark starts with that of UTF-16.
 _MARKS = (

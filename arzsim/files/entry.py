@@ -1,48 +1,24 @@
-"""A value of the study together with where it stands, so that a complaint can point at it."""
+"""A value of a file together with where it stands, so that a complaint can point at it."""
 
 import os
-import re
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any, TypeVar
 
-from arzsim.study import limits
-from arzsim.study.keys import JUNCTION, ROAD, SIMULATION, STUDY, TEMPLATE, Keys, Quantity
-from arzsim.study.numbers import Notation
-from arzsim.study.problems import Mistake, Place, Problems, closest, shown, suggestion
-from arzsim.study.yaml_file import PlacedDict, PlacedList
+from arzsim.files import limits
+from arzsim.files.numbers import Notation
+from arzsim.files.problems import Location, Mistake, Problems, shown
+from arzsim.files.yaml_file import PlacedDict, PlacedList
 
 T = TypeVar("T")
 
 _NULLS = ("null", "Null", "NULL", "~")
-_HOMES = {
-    "in a road": ROAD,
-    "in a junction": JUNCTION,
-    "under `simulation`": SIMULATION,
-    "at the top": STUDY.keys() - {"name", "description"},
-}
-# What people call a key, where that is too far from its name for a spelling match.
-_SYNONYMS = {
-    "from": ("incoming", "start"),
-    "to": ("outgoing", "stop"),
-    "in": ("incoming",),
-    "out": ("outgoing",),
-    "end": ("stop",),
-    "n": ("num",),
-    "dx": ("cell_size",),
-    "tau": ("relaxation",),
-    "inflow": ("demand",),
-    "jam_density": ("rho_max",),
-    "rho": ("density",),
-    "v_max": ("v_ref",),
-    "path": ("set", "file"),
-}
 
 
 @dataclass(frozen=True)
 class Source:
-    """What all entries of one study share."""
+    """What all entries of one document share."""
 
     problems: Problems
     folder: Path
@@ -53,7 +29,7 @@ class Source:
 class Entry:
     value: Any
     key: str
-    place: Place
+    place: Location
     source: Source
 
     def complain(self, message: str) -> None:
@@ -78,9 +54,9 @@ class Entry:
 
     def named(self) -> dict[str, "Entry"]:
         """The entries of a mapping, but for those that are null."""
-        return {name: entry for name, entry in self._all().items() if not is_null(entry.value)}
+        return {name: entry for name, entry in self.children().items() if not is_null(entry.value)}
 
-    def _all(self) -> dict[str, "Entry"]:
+    def children(self) -> dict[str, "Entry"]:
         if self.is_blank():
             return {}
         if not isinstance(self.value, Mapping):
@@ -96,30 +72,6 @@ class Entry:
                 entries[name] = entry
         return entries
 
-    def fields(self, keys: Keys) -> dict[str, "Entry"]:
-        """The entries under known keys. A required quantity may be missing: an axis can give it.
-
-        A misspelt key is reported and then read as the one it resembles, so that one slip makes
-        one complaint.
-        """
-        entries = self._all()
-        templates = self.value.templates if isinstance(self.value, PlacedDict) else ()
-        found = {name: entry for name, entry in entries.items() if name in keys}
-        for name, entry in entries.items():
-            if name in keys or (not self.key and re.match(TEMPLATE, name)):
-                continue
-            meant, fix = _meant(name, keys)
-            if not self.key and name in templates and (meant is None or meant in entries):
-                continue
-            entry.complain(f"is not a known key. {fix}")
-            if meant:
-                found.setdefault(meant, entry)
-        found = {name: entry for name, entry in found.items() if not is_null(entry.value)}
-        for name, key in keys.items() if self.is_blank() or isinstance(self.value, Mapping) else ():
-            if key.required and name not in found and not isinstance(key, Quantity):
-                self.complain_of_key(f"`{name}` is missing. Add it: {key.meaning}.")
-        return found
-
     def is_blank(self) -> bool:
         return isinstance(self.value, str) and not self.value
 
@@ -130,8 +82,8 @@ class Entry:
             self.complain("must be a list, such as [a, b].")
         elif not value:
             self.complain("is empty. Give at least one value.")
-        elif len(value[: limits.POSITIONS + 1]) > limits.POSITIONS:
-            self.complain(f"passes the limit of {limits.POSITIONS:,} values.")
+        elif len(value[: limits.ROWS + 1]) > limits.ROWS:
+            self.complain(f"passes the limit of {limits.ROWS:,} values.")
         else:
             return value if isinstance(value, list) else list(value)
         return None
@@ -148,20 +100,6 @@ class Entry:
 
     def is_list(self) -> bool:
         return isinstance(self.value, list | tuple | range) or getattr(self.value, "ndim", 0) > 0
-
-    def number(self, quantity: Quantity) -> float | None:
-        return self.attempt(quantity.read, self.source.notation)
-
-
-def _meant(name: str, keys: Keys) -> tuple[str | None, str]:
-    """The key that an unknown one stands for, and what to tell its author."""
-    if re.search(r"[:=]", name):
-        return None, "Write a key, a colon, a space and then the value."
-    for section, table in _HOMES.items():
-        if name in table:
-            return None, f"It belongs {section}; check the indentation. {suggestion('', keys)}"
-    meant = next((key for key in _SYNONYMS.get(name, ()) if key in keys), closest(name, keys))
-    return meant, suggestion(meant or name, keys)
 
 
 def is_null(value: Any) -> bool:

@@ -4,16 +4,18 @@ from collections.abc import Mapping
 
 import numpy as np
 
+from arzsim.files.entry import Entry, as_text
+from arzsim.files.problems import closest
+from arzsim.files.raw_values import RawValues
 from arzsim.study import keys
-from arzsim.study.axis_draft import AxisDraft
-from arzsim.study.columns import Cells, Column, read_column
-from arzsim.study.entry import Entry, as_text
+from arzsim.study.axes.draft import AxisDraft
+from arzsim.study.axes.ranges import read_range
+from arzsim.study.axes.sample import read_sample_axis
+from arzsim.study.axes.table import read_table_axis
+from arzsim.study.columns import Column, read_column
 from arzsim.study.keys import Quantity
 from arzsim.study.paths import Paths
-from arzsim.study.problems import closest
-from arzsim.study.ranges import read_range
-from arzsim.study.sample_axis import read_sample_axis
-from arzsim.study.table_axis import read_table_axis
+from arzsim.study.sections import read_section
 
 
 def read_axis(name: str, entry: Entry, paths: Paths) -> AxisDraft:
@@ -21,14 +23,14 @@ def read_axis(name: str, entry: Entry, paths: Paths) -> AxisDraft:
     given = [str(key) for key in entry.value] if isinstance(entry.value, Mapping) else []
     if "sample" in given or "ranges" in given:
         axis.kind = "sample"
-        read_sample_axis(axis, entry.fields(keys.SAMPLE_AXIS), paths)
+        read_sample_axis(axis, read_section(entry, keys.SAMPLE_AXIS), paths)
     elif "table" in given or ("set" not in given and closest("table", given)):
         axis.kind = "table"
-        read_table_axis(axis, entry.fields(keys.TABLE_AXIS), paths)
+        read_table_axis(axis, read_section(entry, keys.TABLE_AXIS), paths)
     elif "values" not in given and {"start", "stop", "num", "step"}.intersection(given):
-        _read_values(axis, entry.fields(keys.RANGE_AXIS), paths)
+        _read_values(axis, read_section(entry, keys.RANGE_AXIS), paths)
     elif given:
-        _read_values(axis, entry.fields(keys.VALUES_AXIS), paths)
+        _read_values(axis, read_section(entry, keys.VALUES_AXIS), paths)
     else:
         entry.complain(
             "is not an axis. Write {set: PATH, values: [...]}, {set: PATH, start: A, stop: B, "
@@ -49,7 +51,7 @@ def _read_values(axis: AxisDraft, fields: Mapping[str, Entry], paths: Paths) -> 
         return
     quantities = [key for key in set_keys if isinstance(key, Quantity)]
     if "values" in fields:
-        if cells := Cells.of(fields["values"]):
+        if cells := RawValues.of(fields["values"]):
             axis.size = len(cells.values)
             _take(axis, cells)
     elif not quantities and "start" in fields:
@@ -59,7 +61,7 @@ def _read_values(axis: AxisDraft, fields: Mapping[str, Entry], paths: Paths) -> 
         axis.fill = lambda: _take(axis, spacing.cells(axis.entry))
 
 
-def _take(axis: AxisDraft, cells: Cells) -> None:
+def _take(axis: AxisDraft, cells: RawValues) -> None:
     set_keys = list(axis.keys.values())
     if column := read_column(cells, set_keys):
         _refuse_repeats(cells, column)
@@ -67,7 +69,7 @@ def _take(axis: AxisDraft, cells: Cells) -> None:
         axis.resolved = {"set": list(axis.keys), "values": column.spelled(set_keys[0])}
 
 
-def _refuse_repeats(cells: Cells, column: Column) -> None:
+def _refuse_repeats(cells: RawValues, column: Column) -> None:
     repeated = np.zeros(len(column.values), dtype=bool)
     for values in (column.values, column.coordinate):
         is_first = np.zeros_like(repeated)

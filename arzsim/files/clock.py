@@ -6,8 +6,8 @@ from functools import lru_cache
 from itertools import pairwise
 from typing import Any, NamedTuple
 
-from arzsim.study.columns import Cells
-from arzsim.study.problems import Mistake
+from arzsim.files.problems import Mistake
+from arzsim.files.raw_values import RawValues
 
 # Times are whole microseconds, so that differences are exact.
 _HOUR = 3_600_000_000
@@ -56,7 +56,7 @@ def is_date(text: str) -> bool:
     return not _match(text) and bool(_NUMERIC_DATE.fullmatch(text) or _named_month(text))
 
 
-def elapsed_hours(cells: Cells) -> list[float] | None:
+def elapsed_hours(cells: RawValues) -> list[float] | None:
     """Hours since the first cell; they may fail to rise. None after complaints."""
     stamps: list[_Stamp] | None = cells.each(_stamp)
     if stamps is None:
@@ -90,7 +90,7 @@ def _past_midnight(stamps: list[_Stamp]) -> list[int]:
     return moments
 
 
-def _dated(stamps: list[_Stamp], cells: Cells) -> list[int] | None:
+def _dated(stamps: list[_Stamp], cells: RawValues) -> list[int] | None:
     readings = []
     failed_at = 0
     for order in (0, 1):

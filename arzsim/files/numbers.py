@@ -9,7 +9,7 @@ from typing import Any, Self
 import numpy as np
 from numpy.typing import NDArray
 
-from arzsim.study.problems import Mistake
+from arzsim.files.problems import Mistake
 
 _LONGEST = 400  # characters; the smallest float, written out, takes 330
 _NUMBER = re.compile(

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 import xarray as xr
 
-from arzsim.workflow import consistency
+from arzsim.experiments import consistency
 
 
 @pytest.fixture(scope="module")

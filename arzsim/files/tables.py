@@ -11,14 +11,14 @@ from pathlib import Path
 import numpy as np
 from numpy.typing import NDArray
 
-from arzsim.study import limits
-from arzsim.study.columns import Cells
-from arzsim.study.entry import Entry, Source, as_text
-from arzsim.study.numbers import Notation, starts_like_number
-from arzsim.study.problems import Mistake, Place, Problems
-from arzsim.study.text import decode, locate, read_bytes
-from arzsim.study.units import Unit, parse_unit
-from arzsim.study.workbook import is_workbook, sheet_rows
+from arzsim.files import limits
+from arzsim.files.entry import Entry, Source, as_text
+from arzsim.files.numbers import Notation, starts_like_number
+from arzsim.files.problems import Location, Mistake, Problems
+from arzsim.files.raw_values import RawValues
+from arzsim.files.text import decode, locate, read_bytes
+from arzsim.files.units import Unit, parse_unit
+from arzsim.files.workbook import is_workbook, sheet_rows
 
 Row = tuple[int, list[str]]  # its line, and its cells
 Recognise = Callable[[list[str]], int]  # how many cells of a row are headers that we look for
@@ -35,14 +35,14 @@ class Table:
     lines: list[int]
     notation: Notation
 
-    def cells(self, column: int, unit: Unit | None = None) -> Cells:
+    def cells(self, column: int, unit: Unit | None = None) -> RawValues:
         header, values = self.headers[column], self.columns[column]
 
         def entry_at(row: int) -> Entry:
-            place = Place(header.place.file, self.lines[row])
+            place = Location(header.place.file, self.lines[row])
             return Entry(values[row], header.value or header.key, place, header.source)
 
-        return Cells(values, entry_at, self.notation, unit)
+        return RawValues(values, entry_at, self.notation, unit)
 
 
 def split_header(header: str) -> tuple[str, str]:
@@ -75,7 +75,7 @@ def read_table(entry: Entry, recognise: Recognise, expected: Iterable[str]) -> T
 def read_numbers(path: Path) -> dict[str, NDArray[np.float64]]:
     """A table of plain numbers, by header. Raises InputError with everything that is wrong."""
     source = Source(Problems(), Path(), Notation())
-    table = read_table(Entry(path, "", Place("table"), source), lambda _: 0, ())
+    table = read_table(Entry(path, "", Location("table"), source), lambda _: 0, ())
     columns = {}
     for at, header in enumerate(table.headers if table else ()):
         assert table
@@ -89,8 +89,8 @@ def read_numbers(path: Path) -> dict[str, NDArray[np.float64]]:
 
 def _check_size(text: str, delimiter: str) -> None:
     lines = text.count("\n")
-    if lines > limits.POSITIONS + _HEAD:
-        raise Mistake(f"has {lines:,} rows; the limit is {limits.POSITIONS:,}.")
+    if lines > limits.ROWS + _HEAD:
+        raise Mistake(f"has {lines:,} rows; the limit is {limits.ROWS:,}.")
     if (cells := lines + text.count(delimiter)) > limits.TABLE_CELLS:
         raise Mistake(f"has {cells:,} cells; the limit is {limits.TABLE_CELLS:,}.")
 
@@ -200,7 +200,7 @@ def _assemble(
             f"has {len(cells)} cells, but the header on line {header_line} has {width}. Give each "
             "column a header; numbers that hold commas need quotes, or semicolons between them."
         )
-        entry.source.problems.add(Place(file, line), "", cells, message)
+        entry.source.problems.add(Location(file, line), "", cells, message)
     if not lines:
         if too_long:
             return None
@@ -210,7 +210,7 @@ def _assemble(
     columns = {at: cells for at, cells in columns.items() if _counts(names[at], cells)}
     if not columns:
         raise Mistake("has no column with a header. Add one.")
-    place = Place(file, header_line)
+    place = Location(file, header_line)
     return Table(
         [Entry(names[at], f"column {at + 1}", place, entry.source) for at in columns],
         list(columns.values()),

@@ -7,8 +7,8 @@ from collections.abc import Iterator
 from datetime import datetime, time, timedelta
 from typing import Any
 
-from arzsim.study import limits
-from arzsim.study.problems import Mistake
+from arzsim.files import limits
+from arzsim.files.problems import Mistake
 
 _ZIP, _OLD_EXCEL = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
 _RESAVE = "Save it as .xlsx without a password, or as .csv."
@@ -42,9 +42,9 @@ def _rows(data: bytes) -> Iterator[tuple[int, list[str]]]:
     cells = 0
     for line, row in enumerate(sheet.iter_rows(), start=1):
         cells += len(row)
-        if cells > limits.TABLE_CELLS or line > limits.POSITIONS:
+        if cells > limits.TABLE_CELLS or line > limits.ROWS:
             raise Mistake(
-                f"passes the limit of {limits.POSITIONS:,} rows or {limits.TABLE_CELLS:,} cells."
+                f"passes the limit of {limits.ROWS:,} rows or {limits.TABLE_CELLS:,} cells."
             )
         if row:
             yield line, [_text(cell) for cell in row]

@@ -1,4 +1,4 @@
-"""x^y on lanes, as 2^(y·log₂ x). The C library's pow handles one number at a time.
+"""x^y on vectors, as 2^(y·log₂ x). The C library's pow handles one number at a time.
 
 The relative error is at most 1e-15·(1 + |y·log₂ x|). A subnormal x counts as 0, and other results
 saturate at 2^±900, which keeps later products clear of slow subnormal numbers.
@@ -6,8 +6,8 @@ saturate at 2^±900, which keeps later products clear of slow subnormal numbers.
 
 import sys
 
-from arzsim.model.jit import inlined
-from arzsim.solver.lanes import Lanes, split_exponent, split_integer, where
+from arzsim.compiler.jit import inlined
+from arzsim.compiler.vectors import Vector, split_exponent, split_integer, where
 
 # Chebyshev fits (mpmath.chebyfit), lowest degree first.
 # log₂(m)/s in s², where s = (m − 1)/(m + 1) and √½ ≤ m ≤ √2:
@@ -37,7 +37,7 @@ _SMALLEST_NORMAL = sys.float_info.min
 
 
 @inlined
-def power(x: Lanes, y: float) -> Lanes:
+def power(x: Vector, y: float) -> Vector:
     """For x ≥ 0 and y > 0."""
     return where(x < _SMALLEST_NORMAL, 0.0, _exp2(y * _log2(x)))
 
@@ -46,7 +46,7 @@ def power(x: Lanes, y: float) -> Lanes:
 
 
 @inlined
-def _log2(x: Lanes) -> Lanes:
+def _log2(x: Vector) -> Vector:
     m, exponent = split_exponent(x)
     s = (m - 1) / (m + 1)
     s2 = s * s
@@ -58,7 +58,7 @@ def _log2(x: Lanes) -> Lanes:
 
 
 @inlined
-def _exp2(x: Lanes) -> Lanes:
+def _exp2(x: Vector) -> Vector:
     r, scale = split_integer(min(max(x, -900), 900))
     r2 = r * r
     r4 = r2 * r2

@@ -12,10 +12,10 @@ from typing import Any
 import yaml
 
 from arzsim.errors import InputError
-from arzsim.study import limits
-from arzsim.study.numbers import Notation
-from arzsim.study.problems import Mistake, Place, Problems
-from arzsim.study.text import decode, read_bytes
+from arzsim.files import limits
+from arzsim.files.numbers import Notation
+from arzsim.files.problems import Location, Mistake, Problems
+from arzsim.files.text import decode, read_bytes
 
 _LOADER = getattr(yaml, "CBaseLoader", yaml.BaseLoader)
 _LARGEST_SETTINGS = 2**20  # bytes
@@ -28,14 +28,14 @@ _AFTER_COMMA = re.compile(r"\d+(\.\d+)?([eE][+-]?\d+)?( ?[a-zA-Z%][\w/]*)?")
 class PlacedDict(dict[str, Any]):
     def __init__(self) -> None:
         super().__init__()
-        self.places: dict[str, Place] = {}
+        self.places: dict[str, Location] = {}
         self.templates: set[str] = set()  # keys under which something is defined for aliases
 
 
 class PlacedList(list[Any]):
     def __init__(self) -> None:
         super().__init__()
-        self.places: list[Place] = []
+        self.places: list[Location] = []
 
 
 def parse_yaml(
@@ -71,7 +71,7 @@ def read_yaml(path: Path, limit: int, problems: Problems) -> tuple[Any, Notation
     try:
         text = decode(read_bytes(path, limit))
     except Mistake as mistake:
-        raise InputError(f"{Place(str(path))}: {mistake}") from None
+        raise InputError(f"{Location(str(path))}: {mistake}") from None
     return parse_yaml(text, str(path), problems)
 
 
@@ -104,8 +104,8 @@ class _Builder:
         # gives cause for doubt.
         self._tight_commas: list[tuple[Any, str, str, bool]] = []
 
-    def place(self, line: int) -> Place:
-        return Place(self._file, line + 1 if self._lines else 0)
+    def place(self, line: int) -> Location:
+        return Location(self._file, line + 1 if self._lines else 0)
 
     def line(self, line: int) -> str:
         return "".join(self._text.split("\n", line + 1)[line : line + 1])
@@ -208,7 +208,7 @@ class _Builder:
             name = self._node(name_event, key, depth)
             if not isinstance(name, str):
                 self._stop(name_event, "a key must be text. Put it in quotes.")
-            inner = f"{key}.{name[: limits.NAME_BYTES]}" if key else name[: limits.NAME_BYTES]
+            inner = f"{key}.{name[: limits.KEY_LENGTH]}" if key else name[: limits.KEY_LENGTH]
             defined_before = len(self._defined)
             value = self._node(event := next(self._events), inner, depth)
             if value == "" and last_name in own and _split_at_comma(last_event, name_event):

@@ -12,7 +12,8 @@ PACKAGE = Path(__file__).parent.parent
 
 def kernel_sources() -> list[Path]:
     """The files that the compiled kernels are made from."""
-    return sorted(file for part in ("model", "solver") for file in (PACKAGE / part).rglob("*.py"))
+    parts = ("compiler", "model", "solver")
+    return sorted(file for part in parts for file in (PACKAGE / part).rglob("*.py"))
 
 
 def fingerprint(files: Iterable[Path]) -> str:

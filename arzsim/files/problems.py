@@ -17,7 +17,7 @@ class Mistake(Exception):
     """What is wrong with a value and how to mend it. Whoever catches it knows the place."""
 
 
-class Place(NamedTuple):
+class Location(NamedTuple):
     file: str
     line: int = 0  # from 1; 0 where there are no lines
 
@@ -27,12 +27,12 @@ class Place(NamedTuple):
 
 class Problems:
     def __init__(self) -> None:
-        self._found: dict[str, Place] = {}
+        self._found: dict[str, Location] = {}
 
     def __len__(self) -> int:
         return len(self._found)
 
-    def add(self, place: Place, key: str, value: Any, message: str) -> None:
+    def add(self, place: Location, key: str, value: Any, message: str) -> None:
         subject = " = ".join(part for part in (shown(key), shown(value)) if part)
         self._found[": ".join(part for part in (str(place), subject, message) if part)] = place
         if len(self._found) >= _MOST_PROBLEMS:

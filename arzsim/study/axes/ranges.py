@@ -6,13 +6,14 @@ from decimal import Context, Decimal
 from fractions import Fraction
 from typing import NamedTuple
 
+from arzsim.files.entry import Entry
+from arzsim.files.numbers import Notation, typed
+from arzsim.files.problems import Mistake
+from arzsim.files.raw_values import RawValues
+from arzsim.files.units import Unit, exact
 from arzsim.study import keys, limits
-from arzsim.study.columns import Cells, read_column
-from arzsim.study.entry import Entry
+from arzsim.study.columns import read_column
 from arzsim.study.keys import Quantity
-from arzsim.study.numbers import Notation, typed
-from arzsim.study.problems import Mistake
-from arzsim.study.units import Unit, exact
 
 
 class Spacing(NamedTuple):
@@ -22,11 +23,11 @@ class Spacing(NamedTuple):
     log: bool
     unit: Unit
 
-    def cells(self, axis: Entry) -> Cells:
+    def cells(self, axis: Entry) -> RawValues:
         values = [float(self.start)]
         if self.num > 1:
             values = (_geometric if self.log else _linear)(self.start, self.stop, self.num)
-        return Cells(values, lambda at: axis.item(at, values[at]), Notation(), self.unit)
+        return RawValues(values, lambda at: axis.item(at, values[at]), Notation(), self.unit)
 
 
 def read_range(
@@ -36,7 +37,7 @@ def read_range(
         return None
     given = [fields["start"], fields["stop"]]
     ends = read_column(
-        Cells([end.value for end in given], given.__getitem__, axis.source.notation), quantities
+        RawValues([end.value for end in given], given.__getitem__, axis.source.notation), quantities
     )
     log = "log" in fields and fields["log"].attempt(keys.LOG.read)
     if ("num" in fields) == ("step" in fields):

@@ -3,15 +3,16 @@
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 
+from arzsim.files.entry import Entry, as_text
+from arzsim.files.problems import Mistake, listed, shown, suggestion
 from arzsim.study import keys, limits
 from arzsim.study.core import Junction
-from arzsim.study.entry import Entry, as_text
 from arzsim.study.names import check_name
-from arzsim.study.problems import Mistake, listed, shown, suggestion
+from arzsim.study.sections import read_section
 
 
 @dataclass
-class Network:
+class Topology:
     roads: dict[str, Entry]
     junction_entries: dict[str, Entry]
     junction_fields: dict[str, dict[str, Entry]] = field(default_factory=dict)
@@ -28,8 +29,8 @@ def is_diverge(junction: Junction) -> bool:
     return len(junction.outgoing) > 1
 
 
-def read_network(sections: Mapping[str, Entry]) -> Network:
-    network = Network(_named(sections.get("roads")), _named(sections.get("junctions")))
+def read_network(sections: Mapping[str, Entry]) -> Topology:
+    network = Topology(_named(sections.get("roads")), _named(sections.get("junctions")))
     if "roads" in sections and not network.roads:
         sections["roads"].complain(
             "needs a road, such as main: {length: 1 km, rho_max: 180, v_ref: 100, gamma: 2}."
@@ -37,7 +38,7 @@ def read_network(sections: Mapping[str, Entry]) -> Network:
     for name, entry in network.junction_entries.items():
         if name in network.roads:
             entry.complain_of_key("a road has this name too. Rename one of them.")
-        fields = network.junction_fields[name] = entry.fields(keys.JUNCTION)
+        fields = network.junction_fields[name] = read_section(entry, keys.JUNCTION)
         incoming = _connect(network, name, fields.get("incoming"), network.ends_at, "ends")
         outgoing = _connect(network, name, fields.get("outgoing"), network.starts_at, "starts")
         if len(incoming) > 2 or (len(incoming) == 2 and len(outgoing) > 1):
@@ -65,7 +66,7 @@ def _named(section: Entry | None) -> dict[str, Entry]:
 
 
 def _connect(
-    network: Network, junction: str, entry: Entry | None, junction_of: dict[str, str], verb: str
+    network: Topology, junction: str, entry: Entry | None, junction_of: dict[str, str], verb: str
 ) -> tuple[str, ...]:
     """The roads on one side of a junction."""
     roads = []

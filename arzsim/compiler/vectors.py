@@ -1,8 +1,8 @@
-"""Lanes: `WIDTH` floats that compiled code treats as one value, in one vector instruction.
+"""Vectors: `WIDTH` floats that compiled code treats as one value, in one vector instruction.
 
-Arithmetic, comparisons, `min`, `max` and `abs` work lane by lane, and mix with plain numbers.
-Unlike a loop that is left to the compiler to vectorise, code on lanes can branch for a whole group
-of cells and has no scalar remainder. LLVM maps lanes onto whatever registers the processor has.
+Arithmetic, comparisons, `min`, `max` and `abs` work slot by slot, and mix with plain numbers.
+Unlike a loop that is left to the compiler to vectorise, code on vectors can branch for a whole
+group and has no scalar remainder. LLVM maps vectors onto whatever registers the processor has.
 """
 
 import operator
@@ -16,7 +16,7 @@ from numba.extending import lower_builtin, models, register_model, type_callable
 
 WIDTH = 8
 
-Lanes = Any  # for annotations; lanes exist only in compiled code
+Vector = Any  # for annotations; vectors exist only in compiled code
 intrinsic: Any = extending.intrinsic  # its annotation counts the `typing` argument as the caller's
 
 _FLOATS = ir.VectorType(ir.DoubleType(), WIDTH)
@@ -24,21 +24,21 @@ _BITS = ir.VectorType(ir.IntType(64), WIDTH)
 _FLAGS = ir.VectorType(ir.IntType(1), WIDTH)
 
 
-class _LanesType(types.Type):
+class _VectorType(types.Type):
     pass
 
 
-_lanes, _mask = _LanesType("lanes"), _LanesType("mask")
+_vector, _mask = _VectorType("vector"), _VectorType("mask")
 
 
-@register_model(_LanesType)
-class _LanesModel(models.PrimitiveModel):
-    def __init__(self, manager: Any, numba_type: _LanesType) -> None:
-        super().__init__(manager, numba_type, _FLOATS if numba_type == _lanes else _FLAGS)
+@register_model(_VectorType)
+class _VectorModel(models.PrimitiveModel):
+    def __init__(self, manager: Any, numba_type: _VectorType) -> None:
+        super().__init__(manager, numba_type, _FLOATS if numba_type == _vector else _FLAGS)
 
 
 def _spread(builder: Any, value: Any) -> Any:
-    """`value` itself if it is a vector; else that number in every lane."""
+    """`value` itself if it is a vector; else that number in every slot."""
     if isinstance(value.type, ir.VectorType):
         return value
     if isinstance(value.type, ir.IntType):
@@ -70,19 +70,19 @@ def _choose(comparison: str) -> Callable[..., Any]:
     return lambda builder, x, y: builder.select(builder.fcmp_ordered(comparison, x, y), x, y)
 
 
-_MIXED = [(_lanes, _lanes), (_lanes, types.Number), (types.Number, _lanes)]
+_MIXED = [(_vector, _vector), (_vector, types.Number), (types.Number, _vector)]
 _FUSED = ("contract",)  # x*y + z may become one instruction
-_define(operator.add, _lanes, _MIXED, lambda builder, x, y: builder.fadd(x, y, flags=_FUSED))
-_define(operator.sub, _lanes, _MIXED, lambda builder, x, y: builder.fsub(x, y, flags=_FUSED))
-_define(operator.mul, _lanes, _MIXED, lambda builder, x, y: builder.fmul(x, y, flags=_FUSED))
-_define(operator.truediv, _lanes, _MIXED, lambda builder, x, y: builder.fdiv(x, y))
+_define(operator.add, _vector, _MIXED, lambda builder, x, y: builder.fadd(x, y, flags=_FUSED))
+_define(operator.sub, _vector, _MIXED, lambda builder, x, y: builder.fsub(x, y, flags=_FUSED))
+_define(operator.mul, _vector, _MIXED, lambda builder, x, y: builder.fmul(x, y, flags=_FUSED))
+_define(operator.truediv, _vector, _MIXED, lambda builder, x, y: builder.fdiv(x, y))
 _define(operator.lt, _mask, _MIXED, lambda builder, x, y: builder.fcmp_ordered("<", x, y))
 _define(operator.gt, _mask, _MIXED, lambda builder, x, y: builder.fcmp_ordered(">", x, y))
 _define(operator.and_, _mask, [(_mask, _mask)], lambda builder, x, y: builder.and_(x, y))
 _define(operator.or_, _mask, [(_mask, _mask)], lambda builder, x, y: builder.or_(x, y))
-_define(min, _lanes, _MIXED, _choose("<"))
-_define(max, _lanes, _MIXED, _choose(">"))
-_define(abs, _lanes, [(_lanes,)], _absolute)
+_define(min, _vector, _MIXED, _choose("<"))
+_define(max, _vector, _MIXED, _choose(">"))
+_define(abs, _vector, [(_vector,)], _absolute)
 
 
 def _address(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
@@ -98,7 +98,7 @@ def load(typing: Any, array: Any, start: Any) -> Any:
     def emit(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
         return builder.load(_address(context, builder, signature, arguments), align=8, typ=_FLOATS)
 
-    return _lanes(array, types.intp), emit
+    return _vector(array, types.intp), emit
 
 
 @intrinsic
@@ -117,11 +117,11 @@ def where(typing: Any, mask: Any, chosen: Any, otherwise: Any) -> Any:
     def emit(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
         return builder.select(*(_spread(builder, argument) for argument in arguments))
 
-    return _lanes(_mask, chosen, otherwise), emit
+    return _vector(_mask, chosen, otherwise), emit
 
 
 @intrinsic
-def any_lane(typing: Any, mask: Any) -> Any:
+def any_of(typing: Any, mask: Any) -> Any:
     def emit(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
         flags = builder.bitcast(arguments[0], ir.IntType(WIDTH))
         return builder.icmp_unsigned("!=", flags, flags.type(0))
@@ -147,7 +147,7 @@ def split_exponent(typing: Any, x: Any) -> Any:
         parts = [builder.bitcast(mantissa, _FLOATS), exponent]
         return context.make_tuple(builder, signature.return_type, parts)
 
-    return types.UniTuple(_lanes, 2)(_lanes), emit
+    return types.UniTuple(_vector, 2)(_vector), emit
 
 
 @intrinsic
@@ -161,4 +161,4 @@ def split_integer(typing: Any, x: Any) -> Any:
         scale = builder.bitcast(builder.shl(builder.bitcast(shifted, _BITS), _BITS(52)), _FLOATS)
         return context.make_tuple(builder, signature.return_type, [rest, scale])
 
-    return types.UniTuple(_lanes, 2)(_lanes), emit
+    return types.UniTuple(_vector, 2)(_vector), emit

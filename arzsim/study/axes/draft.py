@@ -4,14 +4,14 @@ from collections.abc import Callable
 from dataclasses import dataclass, field
 from typing import Any, Literal
 
+from arzsim.files.entry import Entry
+from arzsim.files.problems import closest
 from arzsim.study import keys
 from arzsim.study.columns import Column
 from arzsim.study.core import Coordinate
-from arzsim.study.entry import Entry
 from arzsim.study.keys import Sweepable
 from arzsim.study.names import coordinate_name
 from arzsim.study.paths import Paths
-from arzsim.study.problems import closest
 
 
 @dataclass

@@ -6,13 +6,15 @@ from typing import Any
 
 import numpy as np
 
-from arzsim.study import keys, limits, samples
-from arzsim.study.axis_draft import AxisDraft
-from arzsim.study.columns import Cells, Column, read_column
-from arzsim.study.entry import Entry
+from arzsim.files.entry import Entry
+from arzsim.files.problems import Mistake
+from arzsim.files.raw_values import RawValues
+from arzsim.study import keys, limits
+from arzsim.study.axes import designs
+from arzsim.study.axes.draft import AxisDraft
+from arzsim.study.columns import Column, read_column
 from arzsim.study.keys import Word
 from arzsim.study.paths import Paths
-from arzsim.study.problems import Mistake
 
 
 def read_sample_axis(axis: AxisDraft, fields: Mapping[str, Entry], paths: Paths) -> None:
@@ -22,15 +24,15 @@ def read_sample_axis(axis: AxisDraft, fields: Mapping[str, Entry], paths: Paths)
     ranges = _read_ranges(axis, fields["ranges"], paths) if "ranges" in fields else {}
     if design is None or num is None or seed is None or not ranges:
         return
-    if len(ranges) > samples.SOBOL_DIMENSIONS or num * len(ranges) > limits.TABLE_CELLS:
+    if len(ranges) > designs.SOBOL_DIMENSIONS or num * len(ranges) > limits.AXIS_CELLS:
         fields["num"].complain(
-            f"{len(ranges)} paths at {num:,} points pass the limit of {samples.SOBOL_DIMENSIONS} "
-            f"paths or {limits.TABLE_CELLS:,} values."
+            f"{len(ranges)} paths at {num:,} points pass the limit of {designs.SOBOL_DIMENSIONS} "
+            f"paths or {limits.AXIS_CELLS:,} values."
         )
         return
     directions = None
     if kept := fields.get("directions"):
-        directions = kept.attempt(_directions, len(ranges), samples.direction_count(num))
+        directions = kept.attempt(_directions, len(ranges), designs.direction_count(num))
     axis.size, axis.resolved = num, {"sample": design, "num": num, "seed": seed, "ranges": {}}
     axis.fill = partial(_draw, axis, ranges, directions)
 
@@ -38,11 +40,11 @@ def read_sample_axis(axis: AxisDraft, fields: Mapping[str, Entry], paths: Paths)
 def _draw(axis: AxisDraft, ranges: dict[str, Column], directions: list[list[int]] | None) -> None:
     seed = axis.resolved["seed"]
     if axis.resolved["sample"] == "latin_hypercube":
-        points = samples.latin_hypercube(len(ranges), axis.size, seed)
+        points = designs.latin_hypercube(len(ranges), axis.size, seed)
     else:
-        directions = directions or samples.sobol_directions(len(ranges), axis.size)
+        directions = directions or designs.sobol_directions(len(ranges), axis.size)
         axis.resolved["directions"] = directions
-        points = samples.sobol(directions, axis.size, seed)
+        points = designs.sobol(directions, axis.size, seed)
     for (path, ends), shares in zip(ranges.items(), points, strict=True):
         assert ends.unit
         low, high = ends.coordinate
@@ -59,7 +61,7 @@ def _read_ranges(axis: AxisDraft, entry: Entry, paths: Paths) -> dict[str, Colum
         entry.complain("needs a range, such as {merge.priority: [0.1, 0.9]}.")
     for text, item in items.items():
         path = axis.add_path(Entry(text, entry.key, item.place, item.source), text, paths)
-        if path is None or not (cells := Cells.of(item)):
+        if path is None or not (cells := RawValues.of(item)):
             continue
         if isinstance(axis.keys[path], Word):
             item.complain("words cannot be sampled. Give them an axis with `values`.")
@@ -75,5 +77,5 @@ def _directions(value: Any, dimensions: int, count: int) -> list[list[int]]:
     rows = value if isinstance(value, list) else []
     if len(rows) != dimensions or any(not isinstance(r, list) or len(r) != count for r in rows):
         raise Mistake("these do not fit `num` and `ranges`. Remove `directions`.")
-    number = keys.Whole("direction number", 1, 2**samples.BITS - 1)
+    number = keys.Whole("direction number", 1, 2**designs.BITS - 1)
     return [[number.read(item) for item in row] for row in rows]

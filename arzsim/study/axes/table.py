@@ -3,15 +3,16 @@
 from collections.abc import Mapping
 from os import PathLike
 
+from arzsim.files.entry import Entry
+from arzsim.files.problems import shown
+from arzsim.files.raw_values import RawValues
+from arzsim.files.tables import read_table, split_header
+from arzsim.files.units import Unit
 from arzsim.study import limits
-from arzsim.study.axis_draft import AxisDraft
-from arzsim.study.columns import Cells, read_column
-from arzsim.study.entry import Entry
+from arzsim.study.axes.draft import AxisDraft
+from arzsim.study.columns import read_column
 from arzsim.study.keys import Quantity, Word
 from arzsim.study.paths import Paths
-from arzsim.study.problems import shown
-from arzsim.study.tables import read_table, split_header
-from arzsim.study.units import Unit
 
 
 def read_table_axis(axis: AxisDraft, fields: Mapping[str, Entry], paths: Paths) -> None:
@@ -42,13 +43,13 @@ def _read_inline(axis: AxisDraft, entry: Entry, paths: Paths) -> None:
         entry.complain("is empty. Name a file, or give a list of values for each path.")
     for name, item in columns.items():
         found = _read_header(axis, Entry(name, entry.key, item.place, item.source), paths)
-        if not found or not (cells := Cells.of(item, found[1])):
+        if not found or not (cells := RawValues.of(item, found[1])):
             continue
         if axis.columns and len(cells.values) != axis.size:
             count = len(cells.values)
             item.complain(f"has {count} values, but the first column has {axis.size}. Match them.")
-        elif len(cells.values) * len(columns) > limits.TABLE_CELLS:
-            entry.complain_of_key(f"passes the limit of {limits.TABLE_CELLS:,} cells.")
+        elif len(cells.values) * len(columns) > limits.AXIS_CELLS:
+            entry.complain_of_key(f"passes the limit of {limits.AXIS_CELLS:,} cells.")
         else:
             _add_column(axis, found[0], cells)
 
@@ -67,7 +68,7 @@ def _read_header(axis: AxisDraft, header: Entry, paths: Paths) -> tuple[str, Uni
     return (path, unit) if unit else None
 
 
-def _add_column(axis: AxisDraft, path: str, cells: Cells) -> None:
+def _add_column(axis: AxisDraft, path: str, cells: RawValues) -> None:
     key, axis.size = axis.keys[path], len(cells.values)
     if isinstance(key, Quantity) and key.dimension.needs_unit and cells.unit is None:
         numbers = cells.notation.plain(cells.values)

@@ -10,8 +10,8 @@ from fractions import Fraction
 from functools import lru_cache
 from typing import NamedTuple
 
-from arzsim.study.numbers import typed
-from arzsim.study.problems import folded
+from arzsim.files.numbers import typed
+from arzsim.files.problems import folded
 
 
 class Dimension(NamedTuple):

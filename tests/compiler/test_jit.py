@@ -9,12 +9,12 @@ import threading
 import numpy as np
 import pytest
 
-from arzsim.model.fingerprint import PACKAGE, fingerprint
+from arzsim.compiler.fingerprint import PACKAGE, fingerprint
 from arzsim.model.junction_kernel import BRANCH, solve_problems
 
 PROBE = """
 import numpy as np
-from arzsim.model.jit import Kernel
+from arzsim.compiler.jit import Kernel
 from arzsim.model.road import Law, pressure
 
 @Kernel

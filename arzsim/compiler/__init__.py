@@ -1,0 +1,1 @@
+"""What turns formulas into machine code: Numba's options and cache, and the vector type."""

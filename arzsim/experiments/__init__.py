@@ -1,0 +1,1 @@
+"""Experiments on the model itself, which need no study."""

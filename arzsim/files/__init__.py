@@ -1,0 +1,1 @@
+"""Files as people save them: encodings, YAML, tables, numbers, units and clock times."""

@@ -1,0 +1,1 @@
+"""The axes of a sweep: lists of values, ranges, tables and samples."""
