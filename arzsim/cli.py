@@ -1,5 +1,6 @@
 """The `arzsim` command: gathers the subcommands and turns errors into exit statuses."""
 
+from importlib import import_module, util
 from typing import Any
 
 import click
@@ -46,3 +47,7 @@ main.add_command(plot.plot)
 main.add_command(analyze.report)
 main.add_command(project.init)
 main.add_command(project.schema)
+
+for _name in ("robustness", "observe", "corridor", "optimize"):
+    if util.find_spec(f"arzsim.commands.{_name}"):
+        main.add_command(getattr(import_module(f"arzsim.commands.{_name}"), _name))
