@@ -16,7 +16,7 @@ if TYPE_CHECKING:
 @kind("demand-supply")
 def demand_supply() -> "Figure":
     """Demand and supply of a road, for several w."""
-    from arzsim.figures.road_laws import demand_supply_figure
+    from arzsim.figures.paper.demand_supply import demand_supply_figure
 
     return demand_supply_figure()
 
@@ -25,7 +25,7 @@ def demand_supply() -> "Figure":
 @click.argument("shape", type=click.Choice(JUNCTIONS))
 def junction(shape: str) -> "Figure":
     """A sketch of one of the paper's junctions."""
-    from arzsim.figures.network import junction_figure
+    from arzsim.figures.paper.junctions import junction_figure
 
     return junction_figure(shape)
 
@@ -33,7 +33,7 @@ def junction(shape: str) -> "Figure":
 @kind("convexity")
 def convexity() -> "Figure":
     """Why the admissible set of a merge is convex."""
-    from arzsim.figures.admissible import convexity_figure
+    from arzsim.figures.paper.admissible import convexity_figure
 
     return convexity_figure()
 
@@ -42,7 +42,7 @@ def convexity() -> "Figure":
 @click.argument("case", type=click.Choice(MERGE_CASES))
 def admissible(case: str) -> "Figure":
     """Admissible set, Pareto front and solution in one merge case."""
-    from arzsim.figures.admissible import admissible_figure
+    from arzsim.figures.paper.admissible import admissible_figure
 
     return admissible_figure(case)
 

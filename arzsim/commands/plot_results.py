@@ -142,7 +142,7 @@ def fundamental(store: Path, select: Words, roads: Words) -> "Figure":
     """Flow and speed against density, with any recorded cells."""
     from arzsim.analysis.axes import study_of
     from arzsim.analysis.selection import choose_roads, recorded_fields
-    from arzsim.figures.road_laws import fundamental_figure
+    from arzsim.figures.fundamental import fundamental_figure
     from arzsim.figures.slices import one_case
 
     case = one_case(open_selected(store, select))

@@ -21,7 +21,7 @@ def merge_rules(store: Path, select: tuple[str, ...]) -> "Figure":
 
     STORE has axes that set simulation.model, the rule of its first merge, and a demand.
     """
-    from arzsim.figures.studies import merge_rules_figure
+    from arzsim.figures.merge_rules import merge_rules_figure
 
     return merge_rules_figure(open_selected(store, select))
 
@@ -36,8 +36,8 @@ def hysteresis(store: Path, select: tuple[str, ...], junction: str | None) -> "F
     STORE holds time series, and each road into the junction has a demand.
     """
     from arzsim.analysis.axes import positions_on, study_of
+    from arzsim.figures.hysteresis import hysteresis_figure
     from arzsim.figures.slices import one_case
-    from arzsim.figures.studies import hysteresis_figure
     from arzsim.store import open_results
 
     case = one_case(open_selected(store, select))
@@ -53,7 +53,7 @@ def control(store: Path, select: tuple[str, ...]) -> "Figure":
 
     STORE has the axes rate, gain and speed_limit, as the study rush_hour_control does.
     """
-    from arzsim.figures.studies import control_figure
+    from arzsim.figures.control import control_figure
 
     return control_figure(open_selected(store, select))
 
@@ -67,7 +67,7 @@ def consistency(results: Path) -> "Figure":
     """
     import xarray as xr
 
-    from arzsim.figures.studies import consistency_figure
+    from arzsim.figures.consistency import consistency_figure
 
     try:
         experiment = xr.load_dataset(results, engine="h5netcdf")[["share", "worst_move"]]

@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 from arzsim.analysis.axes import setting, study_of, sweep_dims
 from arzsim.errors import InputError
 from arzsim.figures import slices, style
-from arzsim.figures.road_laws import law_of
+from arzsim.figures.fundamental import law_of
 from arzsim.flags import Status
 from arzsim.model import road
 from arzsim.model.riemann import State, exact_solution

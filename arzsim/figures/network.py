@@ -78,10 +78,3 @@ def _mark_road(axes: Axes, name: str, arc: Arc, scale: float) -> None:
         va="bottom",
         fontsize=8 * scale,
     )
-
-
-def junction_figure(shape: str) -> Figure:
-    """One of the paper's junctions, such as `2-to-1`, with its roads numbered as there."""
-    incoming, outgoing = (int(count) for count in shape.split("-to-"))
-    roads = tuple(f"road {number + 1}" for number in range(incoming + outgoing))
-    return network_figure(roads, [Junction("x = 0", roads[:incoming], roads[incoming:])])

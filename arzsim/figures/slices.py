@@ -22,6 +22,8 @@ from arzsim.errors import InputError
 from arzsim.figures.style import DASHES, PALETTE, with_unit
 from arzsim.flags import Status
 
+_MARKERS = "os^Dv<>"
+
 
 def demand_for(dataset: xr.Dataset, names: Sequence[str], along: str | None) -> list[xr.DataArray]:
     """The axis of rising demand, in a list, if one of these quantities is measured along it."""
@@ -161,3 +163,11 @@ def line_styles(count: int) -> list[dict[str, Any]]:
     if count <= len(PALETTE):
         return [{"color": PALETTE[n], "linestyle": DASHES[n]} for n in range(count)]
     return [{"color": colour} for colour in colormaps["viridis"](np.linspace(0, 0.9, count))]
+
+
+def marked_styles(count: int) -> list[dict[str, Any]]:
+    """Thin lines with a marker at each point, for curves of few points."""
+    return [
+        {**look, "marker": _MARKERS[n % len(_MARKERS)], "linewidth": 1, "markersize": 3.5}
+        for n, look in enumerate(line_styles(count))
+    ]

@@ -7,11 +7,11 @@ import pytest
 from numpy.testing import assert_allclose
 
 from arzsim.figures import style
-from arzsim.figures.admissible import admissible_figure, convexity_figure, examples
 from arzsim.figures.layout import lay_out
 from arzsim.figures.names import MERGE_CASES, PAPER_FIGURES
 from arzsim.figures.network import network_figure
-from arzsim.figures.road_laws import demand_supply_figure
+from arzsim.figures.paper.admissible import admissible_figure, convexity_figure, examples
+from arzsim.figures.paper.demand_supply import demand_supply_figure
 from arzsim.figures.space_time import routes
 from arzsim.study import Junction
 from tests.analysis.stores import command

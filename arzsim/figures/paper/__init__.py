@@ -2,9 +2,9 @@
 
 from matplotlib.figure import Figure
 
-from arzsim.figures.admissible import admissible_figure, convexity_figure
-from arzsim.figures.network import junction_figure
-from arzsim.figures.road_laws import demand_supply_figure
+from arzsim.figures.paper.admissible import admissible_figure, convexity_figure
+from arzsim.figures.paper.demand_supply import demand_supply_figure
+from arzsim.figures.paper.junctions import junction_figure
 
 
 def paper_figure(name: str) -> Figure:
