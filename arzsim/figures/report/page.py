@@ -1,16 +1,12 @@
 """Putting the report together."""
 
-import base64
 import json
 from importlib.metadata import version
 from pathlib import Path
 from typing import Any
 
-import jinja2
-import matplotlib
 import numpy as np
 import xarray as xr
-from matplotlib.figure import Figure
 
 from arzsim.analysis.axes import demand_axes, demand_coordinate, study_of
 from arzsim.analysis.digest import range_text
@@ -20,6 +16,7 @@ from arzsim.figures.network import network_figure
 from arzsim.figures.report.explorer import explorer_data
 from arzsim.figures.report.findings import findings
 from arzsim.figures.report.problems import problem_cases
+from arzsim.figures.report.rendering import Picture, picture, render
 from arzsim.figures.space_time import space_time_figure
 from arzsim.flags import Status
 from arzsim.store import open_results, show, stored_study
@@ -37,18 +34,12 @@ def report_page(store: Path, along: str | None = None) -> str:
     demand = demand_coordinate(dataset, demands[-1]) if demands else None
     data, thinning = explorer_data(dataset, demand)
     resolved = json.dumps(stored_study(dataset), indent=1, ensure_ascii=False)
-    with style.styled(), matplotlib.rc_context({"svg.fonttype": "none"}):
-        network = _picture(network_figure(study.roads, study.junctions), "svg")
+    with style.styled():
+        network = picture(network_figure(study.roads, study.junctions), "Road network", "svg")
         space_time = _space_time(store, dataset)
-    templates = jinja2.Environment(
-        loader=jinja2.PackageLoader(__package__, "."),
-        autoescape=True,
-        undefined=jinja2.StrictUndefined,
-        trim_blocks=True,
-        lstrip_blocks=True,
-    )
-    templates.policies["json.dumps_kwargs"] = {"separators": (",", ":"), "allow_nan": False}
-    return templates.get_template("page.html").render(
+    return render(
+        "page.html",
+        title=study.name,
         study=study,
         summary=show(store),
         findings=findings(dataset, demand),
@@ -64,19 +55,13 @@ def report_page(store: Path, along: str | None = None) -> str:
     )
 
 
-def _picture(figure: Figure, file_format: str) -> dict[str, Any]:
-    kind = {"svg": "svg+xml", "png": "png"}[file_format]
-    content = base64.b64encode(style.render(figure, file_format)).decode()
-    return {"source": f"data:image/{kind};base64,{content}", "inches": figure.get_figwidth()}
-
-
-def _space_time(store: Path, dataset: xr.Dataset) -> dict[str, Any] | None:
+def _space_time(store: Path, dataset: xr.Dataset) -> Picture | None:
     study = study_of(dataset)
     case = slices.fix_others(dataset, [])
     if not study.cell_centres or case["status"] != Status.OK:
         return None
     fields = recorded_fields(store, case, study.roads[:_MOST_ROADS])
-    return _picture(space_time_figure(case, fields), "png")
+    return picture(space_time_figure(case, fields), "Density and speed over time and position")
 
 
 def _road_row(study: Study, road: str) -> list[str]:
