@@ -1,14 +1,18 @@
 """The compile cache, tried on a copy of the package so that its sources can be edited."""
 
+import errno
+import fcntl
 import os
 import shutil
 import subprocess
 import sys
 import threading
 
+import numba
 import numpy as np
 import pytest
 
+from arzsim.compiler import cache, jit
 from arzsim.compiler.fingerprint import PACKAGE, fingerprint
 from arzsim.model.junction_kernel import BRANCH, solve_problems
 
@@ -62,6 +66,66 @@ def test_falls_back_where_the_cache_cannot_be_written(copy):
     places = {"NUMBA_CACHE_DIR": blocked, "XDG_CACHE_HOME": blocked, "HOME": blocked}
     assert run(copy, TMPDIR=str(copy / "tmp"), **places) == ["compiling", "9.0"]
     assert run(copy, TMPDIR=str(copy / "tmp"), **places) == ["9.0"]
+
+
+def flip_a_bit(content):
+    middle = len(content) // 2
+    return content[:middle] + bytes([content[middle] ^ 1]) + content[middle + 1 :]
+
+
+def double(out):
+    out[0] *= 2
+
+
+@pytest.fixture
+def compiles(tmp_path, monkeypatch):
+    """Loads a small kernel as a new process would, and says whether it had to be compiled."""
+    monkeypatch.setattr(jit, "cache_directory", lambda: tmp_path)
+
+    def load():
+        out, said = np.full(1, 21.0), []
+        jit.Kernel(double)(out, on_compile=lambda: said.append(True))
+        assert out[0] == 42
+        return bool(said)
+
+    return load
+
+
+@pytest.mark.parametrize("ending", ["nbc", "nbi"])
+@pytest.mark.parametrize("damage", [lambda _: b"", lambda content: content[:-40], flip_a_bit])
+def test_a_damaged_cache_heals(tmp_path, compiles, ending, damage):
+    assert compiles()
+    (file,) = tmp_path.glob(f"*/*.{ending}")
+    file.write_bytes(damage(file.read_bytes()))
+    assert compiles()
+    assert not compiles()
+
+
+def test_the_cache_works_without_flock_and_beside_an_old_lock_file(tmp_path, compiles, monkeypatch):
+    def flock(*_):
+        raise OSError(errno.ENOSYS, "Function not implemented")
+
+    monkeypatch.setattr(fcntl, "flock", flock)
+    (tmp_path / "double.lock").write_text("1\nanother-node\n")
+    assert compiles()
+    assert not compiles()
+
+
+def test_a_stuck_holder_of_the_cache_is_not_waited_for(tmp_path, compiles, monkeypatch):
+    monkeypatch.setattr(cache, "_SILENT_WAIT", 0.01)
+    monkeypatch.setattr(cache, "_LONGEST_WAIT", 0.02)
+    with (tmp_path / "double.lock").open("w") as held:
+        fcntl.flock(held, fcntl.LOCK_EX)
+        assert compiles()
+
+
+def test_without_the_compiler_a_kernel_is_plain_python(monkeypatch):
+    monkeypatch.setattr(numba.config, "DISABLE_JIT", True)
+    out = np.full(1, 1e308)
+    jit.Kernel(double)(out, on_compile=pytest.fail)
+    assert out[0] == np.inf
+    with pytest.raises(IndexError):
+        jit.Kernel(double)(np.zeros(0))
 
 
 @pytest.mark.slow
