@@ -3,15 +3,19 @@
 import socket
 import threading
 import time
-from dataclasses import dataclass, field
+import uuid
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
 from importlib.metadata import version
-from typing import Any
+from typing import Any, Protocol
 
 import numpy as np
 from distributed import WorkerPlugin, get_worker
 from numpy.typing import NDArray
 
 from arzsim.errors import RunError
+from arzsim.store.blocks import Blocks
+from arzsim.store.layout import Layout
 from arzsim.store.variables import Results
 from arzsim.store.writing import Writer
 from arzsim.sweep import cases
@@ -20,6 +24,31 @@ from arzsim.sweep.numerics import numerics_id
 # Flushing a block to disk takes milliseconds. A block that is not flushed, and is lost in a power
 # cut, is found torn by the next run and computed again.
 _WORTH_FLUSHING = 1.0  # seconds of computing
+
+
+class Target(Protocol):
+    """Where the results of a sweep go: a store, or the driver's memory."""
+
+    @property
+    def layout(self) -> Layout: ...
+
+    def open_cases(self, block: int) -> NDArray[np.intp]: ...
+
+    def update(
+        self, block: int, cases: NDArray[np.intp], results: Results, *, flush: bool
+    ) -> None: ...
+
+
+@dataclass(frozen=True, eq=False)
+class Variation:
+    """A further sweep, as its differences from the assigned one. It travels with each task."""
+
+    changes: Mapping[str, Any]  # by field of the study
+    blocks: Blocks
+    wanted: frozenset[str]  # the variables to send back
+
+    def applied_to(self, assigned: Layout) -> Layout:
+        return Layout(replace(assigned.study, **self.changes), self.blocks)
 
 
 @dataclass(frozen=True)
@@ -51,8 +80,8 @@ class Outcome:
 class Assignment(WorkerPlugin):
     """The study and the store of one run. Dask hands it to every worker, also to late ones."""
 
-    def __init__(self, writer: Writer, *, workers_write: bool) -> None:
-        self.name = f"arzsim-{writer.staging.name}"
+    def __init__(self, writer: Target, *, workers_write: bool) -> None:
+        self.name = f"arzsim-{uuid.uuid4().hex}"
         self.writer = writer
         self.workers_write = workers_write
         self.identity = identity()
@@ -75,6 +104,7 @@ class Assignment(WorkerPlugin):
             self._prepared = True
 
     def _require_store(self) -> None:
+        assert isinstance(self.writer, Writer)
         try:
             self.writer.probe()
         except OSError as error:
@@ -102,21 +132,24 @@ def prepare(run: str) -> Outcome:
     return Outcome()
 
 
-def compute_piece(run: str, piece: Piece) -> Outcome:
+def compute_piece(run: str, piece: Piece, variation: Variation | None = None) -> Outcome:
     """Dask may run this again after losing a worker, so it first looks what is left to do."""
     assignment = _assignment(run)
     assignment.prepare()
     writer = assignment.writer
-    size = writer.layout.blocks.size(piece.block)
+    layout = variation.applied_to(writer.layout) if variation else writer.layout
+    size = layout.blocks.size(piece.block)
     todo = writer.open_cases(piece.block) if assignment.workers_write else np.arange(size)
     todo = piece.among(todo)
     if not todo.size:
         return Outcome()
     started = time.perf_counter()
-    positions = writer.layout.blocks.positions(piece.block)
+    positions = layout.blocks.positions(piece.block)
     if len(todo) < size:
         positions = [each[todo] for each in positions]
-    results, errors = cases.compute(writer.layout, positions)
+    results, errors = cases.compute(layout, positions)
+    if variation:
+        results = {path: results[path] for path in variation.wanted}
     if not assignment.workers_write:
         return Outcome(errors, (todo, results))
     flush = len(todo) < size or time.perf_counter() - started > _WORTH_FLUSHING
