@@ -52,7 +52,7 @@ def assert_finished(folder, store, undisturbed):
     assert list(store.parent.glob(f".{store.name}*")) == []
 
 
-def test_the_driver_is_killed_again_and_again(folder, undisturbed):
+def test_the_driver_is_killed_again_and_again(folder, undisturbed, usual_signals):
     before_it_exists = sabotaged(folder, *RUN, on="os.rename", path=r"s\.zarr$", do="SIGKILL")
     assert before_it_exists.returncode == -signal.SIGKILL
     for number, name in enumerate(["SIGKILL", "SIGTERM", "SIGINT", "SIGHUP"], start=1):

@@ -24,7 +24,7 @@ CLUSTER = {
 
 
 @pytest.fixture(autouse=True)
-def folder(tmp_path, monkeypatch):
+def folder(tmp_path, monkeypatch, usual_signals):
     (tmp_path / "with space").mkdir()
     monkeypatch.chdir(tmp_path / "with space")
 
