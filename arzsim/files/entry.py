@@ -39,6 +39,10 @@ class Entry:
         """A complaint about a whole section, whose contents would only distract."""
         self.source.problems.add(self.place, self.key, None, message)
 
+    def note(self, message: str) -> None:
+        """A doubt about a value that is accepted."""
+        self.source.problems.note(self.place, self.key, message)
+
     def attempt(self, read: Callable[..., T], *arguments: Any) -> T | None:
         """`read(value, *arguments)`, or None after a complaint."""
         try:

@@ -28,15 +28,19 @@ class Location(NamedTuple):
 class Problems:
     def __init__(self) -> None:
         self._found: dict[str, Location] = {}
+        self.notes: list[str] = []  # on what is accepted but may mislead
 
     def __len__(self) -> int:
         return len(self._found)
 
     def add(self, place: Location, key: str, value: Any, message: str) -> None:
-        subject = " = ".join(part for part in (shown(key), shown(value)) if part)
-        self._found[": ".join(part for part in (str(place), subject, message) if part)] = place
+        self._found[_line(place, key, value, message)] = place
         if len(self._found) >= _MOST_PROBLEMS:
             raise InputError(f"{self.error()}\n  Stopped here; there may be more.")
+
+    def note(self, place: Location, key: str, message: str) -> None:
+        if (line := _line(place, key, None, message)) not in self.notes:
+            self.notes.append(line)
 
     def error(self) -> InputError:
         files = [place.file for place in self._found.values()]
@@ -45,6 +49,11 @@ class Problems:
         if len(lines) == 1:
             return InputError(lines[0])
         return InputError("\n  ".join([f"{len(lines)} problems:", *lines]))
+
+
+def _line(place: Location, key: str, value: Any, message: str) -> str:
+    subject = " = ".join(part for part in (shown(key), shown(value)) if part)
+    return ": ".join(part for part in (str(place), subject, message) if part)
 
 
 def shown(value: Any, depth: int = 2) -> str:

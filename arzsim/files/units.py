@@ -4,6 +4,7 @@ Factors are fractions and numbers count as the decimals they print as, so `1000 
 `33.3 %` is `0.333` to the last bit. A store therefore sees no change in a respelt study.
 """
 
+import math
 import re
 from decimal import Decimal
 from fractions import Fraction
@@ -12,6 +13,8 @@ from typing import NamedTuple
 
 from arzsim.files.numbers import typed
 from arzsim.files.problems import folded
+
+NONE = "none"  # how a limit that does not apply is written; its value is infinity
 
 
 class Dimension(NamedTuple):
@@ -109,6 +112,8 @@ def scaled(number: float, factor: Fraction) -> float:
 
 def spelled(value: float, dimension: Dimension) -> int | float | str:
     """A value in km, h and vehicles as a study file would give it; it reads back exactly."""
+    if value == math.inf:
+        return NONE
     if not dimension.needs_unit:
         return typed(value)
     for symbol in dimension.usual[: 3 if dimension is TIME else 2]:

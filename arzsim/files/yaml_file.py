@@ -29,7 +29,8 @@ class PlacedDict(dict[str, Any]):
     def __init__(self) -> None:
         super().__init__()
         self.places: dict[str, Location] = {}
-        self.templates: set[str] = set()  # keys under which something is defined for aliases
+        self.templates: set[str] = set()  # top keys under which something is defined for aliases
+        self.shared: set[str] = set()  # those of them with an alias under another key
 
 
 class PlacedList(list[Any]):
@@ -96,7 +97,7 @@ class _Builder:
         self._text, self._file, self._problems, self._lines = text, file, problems, lines
         self._events: Iterator[Any] = iter(())
         self._anchors: dict[str, tuple[Any, int]] = {}  # the value and its expanded size
-        self._aliased: set[str] = set()
+        self._aliased: list[str] = []
         self._defined: list[str] = []
         self._size = 0
         self._scalars: list[str] = []
@@ -174,7 +175,7 @@ class _Builder:
                 f"Mark what it stands for with &{event.anchor}.",
             )
         value, size = self._anchors[event.anchor]
-        self._aliased.add(event.anchor)
+        self._aliased.append(event.anchor)
         self._grow(event, size)
         return value
 
@@ -203,6 +204,7 @@ class _Builder:
         own = PlacedDict()
         merged: list[Any] = []
         anchors: dict[str, list[str]] = {}
+        aliases_end: dict[str, int] = {}
         last_name, last_event = "", None
         while not isinstance(name_event := next(self._events), yaml.MappingEndEvent):
             name = self._node(name_event, key, depth)
@@ -226,10 +228,18 @@ class _Builder:
             else:
                 own[name], own.places[name] = value, self.place(name_event.start_mark.line)
                 anchors[name] = self._defined[defined_before:]
+                aliases_end[name] = len(self._aliased)
                 last_name = name
             last_event = event
         self._scalars += [v for k, v in own.items() if isinstance(v, str) and k != "description"]
-        own.templates = {name for name in anchors if self._aliased.intersection(anchors[name])}
+        if depth == 1:
+            last_use = {anchor: at for at, anchor in enumerate(self._aliased)}
+            for name, defined in anchors.items():
+                uses = [last_use[anchor] for anchor in defined if anchor in last_use]
+                if uses:
+                    own.templates.add(name)
+                if uses and max(uses) >= aliases_end[name]:
+                    own.shared.add(name)
         return self._merge(start, key, own, merged) if merged else own
 
     def _merge(self, start: Any, key: str, own: PlacedDict, merged: list[Any]) -> PlacedDict:

@@ -1,6 +1,6 @@
 """Turns a study file into a validated, immutable Study. Importing this does not load Numba."""
 
-from arzsim.study.core import Axis, Coordinate, Junction, Profile, Study
+from arzsim.study.core import Axis, Coordinate, Detector, Junction, Profile, Study
 from arzsim.study.load import load_study, study_files
 from arzsim.study.schema import json_schema
 from arzsim.study.size import case_cost
@@ -9,6 +9,7 @@ from arzsim.study.validity import invalid_reasons
 __all__ = [
     "Axis",
     "Coordinate",
+    "Detector",
     "Junction",
     "Profile",
     "Study",

@@ -1,5 +1,6 @@
 """A run of values for one key: a list in the study, or a column of a table."""
 
+import math
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 from typing import Any
@@ -9,8 +10,8 @@ from numpy.typing import NDArray
 
 from arzsim.files.numbers import typed
 from arzsim.files.raw_values import RawValues
-from arzsim.files.units import Unit, scaled
-from arzsim.study.keys import LARGEST_TYPED, Quantity, Sweepable, Word
+from arzsim.files.units import NONE, Unit, scaled
+from arzsim.study.kinds import LARGEST_TYPED, Quantity, Sweepable, Word
 
 
 @dataclass(frozen=True)
@@ -27,6 +28,8 @@ class Column:
         if self.unit and dimension and (dimension.needs_unit or self.unit != dimension.unit):
             symbol = self.unit.symbol
             cells = [f"{typed(number)} {symbol}" for number in cells]
+        for index in np.flatnonzero(self.values == math.inf).tolist():
+            cells[index] = NONE
         for index, text in self.in_other_units.items():
             cells[index] = text
         return cells
@@ -73,12 +76,13 @@ def _one_by_one(cells: RawValues, quantities: list[Quantity]) -> Column | None:
     dimension = quantities[0].dimension
     base = dimension.unit
     # Of a length or a time only 0 can be bare, and it leaves the choice to the next value.
-    units = (unit or base for _, unit, _ in rows if unit or not dimension.needs_unit)
+    finite = (unit for number, unit, _ in rows if number != math.inf)
+    units = (unit or base for unit in finite if unit or not dimension.needs_unit)
     first = cells.unit or next(units, base)
     coordinate, in_other_units = [], {}
     for index, (number, unit, _) in enumerate(rows):
         unit = unit or base
-        if number and unit != first:
+        if number not in (0, math.inf) and unit != first:
             in_other_units[index] = f"{typed(number)} {unit.symbol}".removesuffix(" 1")
             number = scaled(number, unit.factor / first.factor)
         coordinate.append(number)

@@ -8,6 +8,8 @@ from typing import Any, Literal
 import numpy as np
 from numpy.typing import NDArray
 
+from arzsim.files.entry import Entry
+
 
 @dataclass(frozen=True)
 class Profile:
@@ -26,6 +28,22 @@ class Junction:
     name: str
     incoming: tuple[str, ...]
     outgoing: tuple[str, ...]
+
+
+@dataclass(frozen=True)
+class Detector:
+    name: str
+    road: str
+    # The km from the road's upstream end, or the side of the junction that it stands on.
+    at: float | Literal["before", "after"]
+
+    def position(self, length: Any) -> Any:
+        """The km from the upstream end of a road of this length, or of each of these."""
+        if self.at == "before":  # where a queue stands
+            return length - np.minimum(0.3, length / 4)
+        if self.at == "after":  # where traffic has sped up
+            return np.minimum(1.5, 0.75 * length)
+        return np.full_like(length, self.at) if np.ndim(length) else self.at
 
 
 @dataclass(frozen=True, eq=False)
@@ -59,7 +77,7 @@ class Study:
     Settings are flat, by path:
 
     - `ROAD.KEY` for the keys of a road. An optional key that is not given is absent. A profile
-      comes with `ROAD.KEY.scale`.
+      comes with `ROAD.KEY.scale`. `none` is infinity. `rho_max` and `capacity` are for one lane.
     - `ROAD.metering.alinea.KEY`: `road` (a word), `at`, `target`, `gain`, `interval`, `min_rate`,
       `max_rate` and, if given, `max_queue`. `ROAD.metering` itself is then absent.
     - `MERGE.priority` and `MERGE.rule`; `DIVERGE.split.ROAD` for every outgoing road.
@@ -79,6 +97,9 @@ class Study:
     cell_centres: Mapping[str, NDArray[np.float64]]  # by road; empty unless fields are recorded
     # The study as JSON data with profiles and tables inlined; `load_study` reads it back exactly.
     resolved: Mapping[str, Any]
+    detectors: tuple[Detector, ...] = ()  # empty unless series are recorded
+    optimize: Entry | None = None  # as typed; it is not part of `resolved`
+    notes: tuple[str, ...] = ()  # doubts about the files that were read; see `remarks`
 
     @property
     def shape(self) -> tuple[int, ...]:
@@ -87,6 +108,11 @@ class Study:
     @property
     def size(self) -> int:
         return math.prod(self.shape)
+
+    def all_values(self) -> dict[str, Any]:
+        """By path: its setting, or the array of the values that its axis gives it."""
+        swept = {path: values for axis in self.axes for path, values in axis.settings.items()}
+        return {**self.settings, **swept}
 
     def swept(self, positions: Sequence[NDArray[np.intp]]) -> dict[str, NDArray[Any]]:
         """The swept settings of some cases, given the position of each case on each axis."""

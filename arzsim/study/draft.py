@@ -13,8 +13,9 @@ from arzsim.files.problems import Mistake, folded, listed, shown
 from arzsim.study import keys, limits
 from arzsim.study.axes.draft import AxisDraft
 from arzsim.study.axes.reading import read_axis
-from arzsim.study.core import Junction
-from arzsim.study.keys import Keys, Quantity
+from arzsim.study.core import Detector, Junction
+from arzsim.study.detectors import read_detectors
+from arzsim.study.kinds import Keys, Quantity
 from arzsim.study.names import check_name, coordinate_name, is_result
 from arzsim.study.paths import Paths
 from arzsim.study.sections import read_section
@@ -34,10 +35,19 @@ class Draft:
     swept_by: dict[str, AxisDraft] = field(default_factory=dict)
     swept_at: dict[str, Entry] = field(default_factory=dict)
     swept: dict[str, NDArray[Any]] = field(default_factory=dict)
+    detectors: tuple[Detector, ...] = ()  # those that it names
 
     def entry(self, path: str) -> Entry | None:
         """Where a path gets its value."""
         return self.swept_at.get(path) or self.given.entries.get(path)
+
+    def value(self, path: str) -> Any:
+        """The setting, or all the values that an axis gives it; None if it has neither."""
+        return self.swept.get(path, self.given.values.get(path))
+
+    def applies(self, path: str) -> Entry | None:
+        """Where a limit gets its value, unless that is `none` in every case."""
+        return None if np.all(self.value(path) == math.inf) else self.entry(path)
 
     def words(self, path: str) -> set[str]:
         if path in self.swept_by:
@@ -60,6 +70,10 @@ def read_draft(root: Entry) -> Draft:
         elif is_diverge(junction):
             _complete_split(draft, junction)
     _complete_simulation(draft)
+    if "detectors" in sections:
+        lengths = {road: draft.value(f"{road}.length") for road in network.roads}
+        records = bool(draft.entry("simulation.record.every"))
+        draft.detectors = read_detectors(root, sections["detectors"], lengths, records)
     return draft
 
 
@@ -140,7 +154,7 @@ def _complete(draft: Draft, owner: str, table: Keys, section: Entry) -> None:
     """Fills in defaults, and asks for what has none."""
     for name, key in table.items():
         path = f"{owner}.{name}"
-        if draft.entry(path):
+        if draft.entry(path) or path in draft.given.values:
             continue
         if key.default is not None:
             draft.given.values[path] = key.default
@@ -155,6 +169,7 @@ def _missing(draft: Draft, section: Entry, path: str, fix: str) -> None:
 
 def _complete_road(draft: Draft, road: str) -> None:
     network = draft.network
+    _complete_real_road(draft, road)
     _complete(draft, road, keys.ROAD, network.roads[road])
     for key, junction_of, verb in (
         ("demand", network.starts_at, "starts"),
@@ -179,6 +194,23 @@ def _complete_road(draft: Draft, road: str) -> None:
         elif scale := draft.swept_at.get(f"{path}.scale"):
             scale.complain(f"only a profile has a scale. Sweep {shown(path)} itself.")
     _complete_alinea(draft, road)
+
+
+def _complete_real_road(draft: Draft, road: str) -> None:
+    defaults = dict(keys.REAL_ROAD_DEFAULTS)
+    if draft.words("simulation.method") == {"riemann"}:
+        del defaults["relaxation"]
+    if not draft.entry(f"{road}.capacity"):
+        for name in ("critical_speed", "discharge"):
+            if entry := draft.entry(f"{road}.{name}"):
+                entry.complain(
+                    f"only a road with a capacity has a {name}. Give {shown(road)} that of one "
+                    "lane, as in capacity: 2100 veh/h."
+                )
+        defaults = {"gamma": 1.0} if draft.words("simulation.model") == {"lwr"} else {}
+    for name, value in defaults.items():
+        if not draft.entry(f"{road}.{name}"):
+            draft.given.values[f"{road}.{name}"] = value
 
 
 def _complete_alinea(draft: Draft, road: str) -> None:
@@ -248,9 +280,15 @@ def _complete_simulation(draft: Draft) -> None:
             _missing(draft, section, path, f"Add {name}: {key.example}, or use method: riemann.")
     if "riemann" in methods:
         _refuse_time(draft)
-    for road in draft.network.roads if "arz" in draft.words("simulation.model") else ():
-        limit = draft.entry(f"{road}.speed_limit")
-        if limit and not draft.entry(f"{road}.relaxation"):
+    if "arz" in draft.words("simulation.model"):
+        _refuse_idle_limits(draft)
+
+
+def _refuse_idle_limits(draft: Draft) -> None:
+    methods = draft.words("simulation.method")
+    for road in draft.network.roads:
+        limit = draft.applies(f"{road}.speed_limit")
+        if limit and not (draft.applies(f"{road}.relaxation") or draft.entry(f"{road}.capacity")):
             method = " and method: godunov" if "riemann" in methods else ""
             limit.complain(
                 "under model arz, traffic only follows a speed limit by relaxing to it. Give the "
@@ -261,11 +299,13 @@ def _complete_simulation(draft: Draft) -> None:
 def _refuse_time(draft: Draft) -> None:
     needs = dict.fromkeys(sorted(draft.given.profiles), "a profile")
     for road in draft.network.roads:
-        needs |= {f"{road}.relaxation": "relaxation", f"{road}.metering.alinea": "ALINEA"}
+        if not draft.entry(f"{road}.capacity"):  # a real road has one by default
+            needs[f"{road}.relaxation"] = "relaxation"
+        needs[f"{road}.metering.alinea"] = "ALINEA"
     record = "simulation.record"
     needs[record if draft.entry(record) else f"{record}.every"] = "a record"
     for path, what in needs.items():
-        if entry := draft.entry(path):
+        if entry := draft.applies(path):
             entry.complain(
                 f"{what} needs time, and method riemann has none. Remove {shown(path)}, or use "
                 "method: godunov."

@@ -1,161 +1,9 @@
 """Every key of a study file, with the values it takes. Validation and the schema both read this."""
 
-import re
-from collections.abc import Mapping
-from dataclasses import dataclass, field
-from typing import Any
-
-import numpy as np
-from numpy.typing import NDArray
-
-from arzsim.files.numbers import Ambiguous, Notation, typed
-from arzsim.files.problems import Mistake, folded, shown, suggestion
-from arzsim.files.units import (
-    DENSITY,
-    DIMENSIONS,
-    FLOW,
-    LENGTH,
-    RATIO,
-    SPEED,
-    TIME,
-    VEHICLES,
-    Dimension,
-    Unit,
-    parse_unit,
-    scaled,
-)
+from arzsim.files.units import DENSITY, FLOW, LENGTH, RATIO, SPEED, TIME, VEHICLES
 from arzsim.model.names import GAMMA_RANGE, MERGE_RULES, MODELS
 from arzsim.study import limits
-
-LARGEST_TYPED = 1e30  # in any unit; it converts without overflow
-
-
-@dataclass(frozen=True)
-class Key:
-    meaning: str
-    required: bool = field(default=False, kw_only=True)  # in the file or on an axis
-    default: Any = field(default=None, kw_only=True)
-
-
-@dataclass(frozen=True)
-class Quantity(Key):
-    """A number with a unit. None is negative."""
-
-    dimension: Dimension
-    example: str
-    positive: bool = False
-    minimum: float = 0
-    maximum: float = limits.MAGNITUDE
-    profile: bool = False  # whether it may change in time
-
-    def read(self, value: Any, notation: Notation) -> float:
-        """The value in km, h and vehicles."""
-        return self.convert(*self.measure(value, notation))
-
-    def measure(
-        self, value: Any, notation: Notation, bare: Unit | None = None
-    ) -> tuple[float, Unit | None]:
-        """The number as typed and its unit, which is `bare` if it names none."""
-        try:
-            number, symbol = notation.split(value, small=self.dimension is RATIO)
-        except Ambiguous:
-            raise
-        except Mistake as mistake:
-            raise Mistake(f"{mistake} Give a value such as {self.example}.") from None
-        if symbol and symbol[0] in "0123456789-+:;," and not symbol.startswith("1/"):
-            raise Mistake(f"is not one number. Give a value such as {self.example}.")
-        if abs(number) > LARGEST_TYPED:
-            raise Mistake(f"is too large. Give a value such as {self.example}.")
-        unit = self.unit(symbol) if symbol else bare
-        if unit is None and number and self.dimension.needs_unit:
-            options = " or ".join(f"{typed(number)} {each}" for each in self.dimension.usual[:3])
-            raise Mistake(f"a {self.dimension.name} needs its unit. Write {options}.")
-        return number, unit
-
-    def unit(self, symbol: str) -> Unit:
-        unit = parse_unit(symbol)
-        if unit and unit.measures(self.dimension):
-            return unit
-        wanted = f"a {self.dimension.name}"
-        if re.search(r"lane|/ln|phpl", symbol.lower()):
-            fault = "densities and flows count all lanes together, so multiply by the lanes"
-        elif other := unit and next(filter(unit.measures, DIMENSIONS), None):
-            fault = f"{shown(symbol)} is the unit of a {other.name}, but this is {wanted}"
-        else:
-            fault = f"{shown(symbol)} is not a unit of {wanted}"
-        if self.dimension is RATIO:
-            raise Mistake(f"{fault}. Give a value such as {self.example}.")
-        raise Mistake(f"{fault}. Use {' or '.join(self.dimension.usual)}.")
-
-    def convert(self, number: float, unit: Unit | None) -> float:
-        value = scaled(number, unit.factor) if unit else number
-        if self.allows(value):
-            return value
-        if self.maximum == 1:
-            fix = f"Give a value such as {self.example}."
-            if 1 < value <= 100:
-                fix = f"Did you mean {value / 100:g}, or {value:g} %?"
-            bounds = "above 0 and at most 1" if self.positive else "between 0 and 1"
-            raise Mistake(f"must be {bounds}. {fix}")
-        if self.minimum:
-            bound = f"be between {self.minimum:g} and {self.maximum:g}"
-        elif value > self.maximum:
-            bound = f"be at most {self.maximum:g} {self.dimension.usual[0]}".removesuffix(" 1")
-        else:
-            bound = "be above 0" if self.positive else "not be negative"
-        raise Mistake(f"must {bound}. Give a value such as {self.example}.")
-
-    def allows(self, value: float | NDArray[np.float64]) -> Any:
-        return (value > 0 if self.positive else value >= self.minimum) & (value <= self.maximum)
-
-
-@dataclass(frozen=True)
-class Word(Key):
-    choices: tuple[str, ...]
-
-    def read(self, value: Any) -> str:
-        word = re.sub(r"[ -]", "_", folded(shown(value)))
-        if word not in self.choices:
-            fault = f"is not a {self.meaning}" if word else "is empty"
-            raise Mistake(f"{fault}. {suggestion(word, self.choices)}")
-        return word
-
-
-@dataclass(frozen=True)
-class Whole(Key):
-    minimum: int
-    maximum: int
-
-    def read(self, value: Any) -> int:
-        number, rest = Notation(decimal="", thousands=",").split(value)
-        if rest or not number.is_integer() or number < self.minimum:
-            raise Mistake(f"must be a whole number, {self.minimum} or more.")
-        if number > self.maximum:
-            raise Mistake(f"is too large; the limit is {self.maximum:,}.")
-        return int(number)
-
-
-@dataclass(frozen=True)
-class Flag(Key):
-    def read(self, value: Any) -> bool:
-        word = folded(shown(value))
-        if word not in ("true", "yes", "on", "false", "no", "off"):
-            raise Mistake("must be true or false.")
-        return word in ("true", "yes", "on")
-
-
-@dataclass(frozen=True)
-class Text(Key):
-    """A name, or other free text."""
-
-
-@dataclass(frozen=True)
-class Special(Key):
-    """A list or mapping that has a reader of its own."""
-
-
-Keys = Mapping[str, Key]
-Sweepable = Quantity | Word
+from arzsim.study.kinds import Flag, Keys, Quantity, Special, Text, Whole, Word
 
 # Keys at the top that only hold anchors. Any other may too, but an editor cannot know that.
 TEMPLATE = r"^(x-|_|\.)|^(anchors|defaults|templates)$"
@@ -165,14 +13,24 @@ STUDY: Keys = {
     "description": Text("what the study is about"),
     "roads": Special("the roads, by name", required=True),
     "junctions": Special("the junctions, by name"),
+    "detectors": Special("places at which flow, density and speed are recorded, by name"),
     "simulation": Special("how to simulate"),
     "sweep": Special("the axes, by name; the study runs their outer product"),
+    "optimize": Special("what `arzsim optimize` searches for; a run ignores it"),
 }
+# Older studies hold anchors under these names, or under names that resemble them.
+LATER_SECTIONS = ("detectors", "optimize")
 
 ROAD: Keys = {
     "length": Quantity("length", LENGTH, "1 km", positive=True, required=True),
     "rho_max": Quantity(
-        "jam density", DENSITY, "180 veh/km", positive=True, maximum=limits.RHO_MAX, required=True
+        "jam density",
+        DENSITY,
+        "180 veh/km",
+        positive=True,
+        maximum=limits.RHO_MAX,
+        required=True,
+        per_lane=True,
     ),
     "v_ref": Quantity("free-flow speed", SPEED, "100 km/h", positive=True, required=True),
     "gamma": Quantity(
@@ -183,20 +41,29 @@ ROAD: Keys = {
         maximum=GAMMA_RANGE[1],
         required=True,
     ),
+    "lanes": Quantity("number of lanes", RATIO, "3", minimum=1, maximum=limits.LANES, whole=True),
+    "capacity": Quantity("lane capacity", FLOW, "2100 veh/h", positive=True, per_lane=True),
+    "critical_speed": Quantity("speed at capacity", SPEED, "90 km/h", positive=True),
+    "discharge": Quantity("discharge share", RATIO, "90 %", positive=True, maximum=1),
     "density": Quantity("initial density", DENSITY, "30 veh/km"),
     "speed": Quantity("initial speed", SPEED, "80 km/h"),
     "demand": Quantity("demand", FLOW, "1500 veh/h", profile=True),
     "downstream_speed": Quantity("downstream speed", SPEED, "30 km/h", profile=True),
-    "relaxation": Quantity("relaxation time", TIME, "18 s", positive=True),
-    "metering": Quantity("metering rate", FLOW, "1100 veh/h", profile=True),
-    "speed_limit": Quantity("speed limit", SPEED, "80 km/h", profile=True),
+    "relaxation": Quantity("relaxation time", TIME, "18 s", positive=True, takes_none=True),
+    "metering": Quantity("metering rate", FLOW, "1100 veh/h", profile=True, takes_none=True),
+    "speed_limit": Quantity("speed limit", SPEED, "80 km/h", profile=True, takes_none=True),
 }
+# Of a road with a `capacity`.
+REAL_ROAD_DEFAULTS = {"gamma": 1.0, "discharge": 0.9, "relaxation": 5 / 3600}
+
+DETECTOR_POSITION = Quantity("detector position", LENGTH, "200 m", required=True)
+DETECTOR: Keys = {"road": Text("road of the detector", required=True), "at": DETECTOR_POSITION}
 
 METERING: Keys = {"alinea": Special("feedback on the density at a detector", required=True)}
 
 ALINEA: Keys = {
     "road": Text("road of the detector; by default the one that the metered road leads into"),
-    "at": Quantity("detector position", LENGTH, "200 m", required=True),
+    "at": DETECTOR_POSITION,
     "target": Quantity("ALINEA target density", DENSITY, "60 veh/km", required=True),
     "gain": Quantity("ALINEA gain", SPEED, "40 km/h", required=True),
     "interval": Quantity("ALINEA interval", TIME, "60 s", positive=True, default=1 / 60),

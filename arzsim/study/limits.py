@@ -7,7 +7,8 @@ AXIS_CELLS = TABLE_CELLS  # an axis's positions times its paths
 PROFILE_POINTS = 2_000_000  # all profiles together
 
 NAME_BYTES = 200  # names become folders, which most file systems limit to 255 bytes
-ROADS = 10_000
+ROADS = 10_000  # and as many junctions and detectors
+LANES = 100
 MAGNITUDE = 1e15  # of any number, in km, h and vehicles
 RHO_MAX = 1e9  # veh/km; the solver takes a tiny share of it for an empty cell
 

@@ -14,6 +14,7 @@ from arzsim.files.text import locate
 from arzsim.files.yaml_file import read_yaml
 from arzsim.study import limits
 from arzsim.study.core import Axis, Study
+from arzsim.study.detectors import default_detectors
 from arzsim.study.draft import Draft, read_draft
 from arzsim.study.overrides import OVERRIDE, apply_overrides
 from arzsim.study.resolved import resolve
@@ -36,7 +37,8 @@ def load_study(
     if isinstance(source, Study):
         if not overrides:
             return source
-        source = source.resolved
+        changed = load_study(source.resolved, overrides)
+        return replace(changed, optimize=changed.optimize or source.optimize)
     if isinstance(source, Mapping):
         name = None
         root = Entry(source, "", Location("study"), Source(Problems(), Path(), Notation()))
@@ -116,7 +118,18 @@ def _validate(root: Entry, name: str | None) -> Study:
         record_times=record_times,
         cell_centres=cell_centres,
         resolved=resolve(draft, name, description),
+        detectors=(draft.detectors or default_detectors(draft.network)) if record_times else (),
+        optimize=_optimize_section(draft),
+        notes=tuple(root.source.problems.notes),
     )
+
+
+def _optimize_section(draft: Draft) -> Entry | None:
+    entry = draft.sections.get("optimize")
+    if entry and "optimize" in getattr(draft.root.value, "templates", ()):
+        is_search = isinstance(entry.value, Mapping) and {"minimize", "over"} & entry.value.keys()
+        return entry if is_search else None  # else it only holds anchors
+    return entry
 
 
 def _as_name(value: Any) -> str:

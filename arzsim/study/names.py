@@ -1,6 +1,7 @@
 """Which names roads, junctions and axes may have. They become folders and variables of a store."""
 
 import re
+from collections.abc import Iterable
 
 from arzsim.files.problems import Mistake, folded
 from arzsim.study import limits
@@ -33,6 +34,17 @@ def check_name(name: str) -> None:
 def is_result(name: str, fields: bool) -> bool:
     """Whether a store has this name already, on a file system that ignores letter case too."""
     return folded(name) in _RESULTS or (fields and folded(name) in _FIELD_RESULTS)
+
+
+def result_name(name: str, taken: Iterable[str]) -> str:
+    """The name of a variable, dimension or group, given those of the axes and their coordinates.
+
+    Axes may have the names of results that came after the first release, and they keep them.
+    """
+    others = set(map(folded, taken))
+    while folded(name) in others:
+        name += "_result"
+    return name
 
 
 def coordinate_name(path: str) -> str:

@@ -8,8 +8,8 @@ from arzsim.files.problems import Location, Mistake, Problems, closest, shown, s
 from arzsim.files.yaml_file import PlacedDict, parse_yaml
 
 OVERRIDE = Location("--set")
-_NAMED = ("roads", "junctions", "sweep")
-_SECTIONS = (*_NAMED, "simulation", "description")
+_NAMED = ("roads", "junctions", "detectors", "sweep")
+_SECTIONS = (*_NAMED, "simulation", "optimize", "description")
 _RANGE = ("start", "stop", "num", "step", "log")
 # Setting a key of an axis removes those that it takes the place of.
 _REPLACES = {"values": _RANGE, "num": ("step", "directions"), "step": ("num",)}
@@ -71,6 +71,7 @@ def _with(data: Any, place: Location, steps: list[str], value: Any) -> PlacedDic
             copy[name] = item
             copy.places[name] = data.places[key] if isinstance(data, PlacedDict) else place
         copy.templates = getattr(data, "templates", set())
+        copy.shared = getattr(data, "shared", set())
     step, *rest = steps
     inner = copy.get(step)
     if rest and step == "split" and inner is not None:

@@ -5,7 +5,7 @@ from functools import cached_property
 
 from arzsim.files.problems import Mistake, closest, folded, listed, shown, suggestion
 from arzsim.study import keys
-from arzsim.study.keys import Keys, Quantity, Sweepable, Word
+from arzsim.study.kinds import Keys, Quantity, Sweepable, Word
 from arzsim.study.topology import Topology, is_diverge, is_merge
 
 

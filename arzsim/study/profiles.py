@@ -18,7 +18,7 @@ from arzsim.files.units import Unit, parse_unit
 from arzsim.study import keys, limits
 from arzsim.study.columns import read_column
 from arzsim.study.core import Profile
-from arzsim.study.keys import Quantity
+from arzsim.study.kinds import Quantity
 from arzsim.study.sections import read_section
 
 
@@ -43,6 +43,12 @@ def read_profile(fields: Mapping[str, Entry], quantity: Quantity) -> Profile | N
     times = _hours(time_cells) if time_cells else None
     column = read_column(value_cells, [quantity]) if value_cells else None
     if times is None or column is None or len(times) != len(column.values):
+        return None
+    if interpolate == "linear" and np.isinf(column.values).any():
+        assert value_cells
+        value_cells.entry_at(int(np.argmax(column.values))).complain(
+            "no line leads from a number to `none`. Add interpolate: step to the profile."
+        )
         return None
     return Profile(tuple(times), tuple(column.values.tolist()), interpolate)
 

@@ -1,12 +1,12 @@
 """A study as JSON data that needs no other file, with every default written out."""
 
+import math
 from typing import Any
 
-from arzsim.files.units import TIME, spelled
-from arzsim.study import keys
+from arzsim.files.units import LENGTH, NONE, TIME, spelled
 from arzsim.study.core import Profile
 from arzsim.study.draft import Draft
-from arzsim.study.keys import Quantity
+from arzsim.study.kinds import Quantity, Sweepable
 from arzsim.study.paths import ROAD_PATHS, SIMULATION_PATHS, Paths
 
 
@@ -28,17 +28,22 @@ def resolve(draft: Draft, name: str, description: str) -> dict[str, Any]:
     simulation = _section(draft, "simulation", SIMULATION_PATHS)
     if draft.entry("simulation.record.every"):
         simulation.setdefault("record", {})["fields"] = draft.given.record_fields
+    detectors = {
+        each.name: {"road": each.road, "at": spelled(each.position(math.inf), LENGTH)}
+        for each in draft.detectors
+    }
     return {
         "name": name,
         "description": description,
         "roads": roads,
         "junctions": junctions,
+        **({"detectors": detectors} if detectors else {}),
         "simulation": simulation,
         "sweep": {axis.name: axis.resolved for axis in draft.axes},
     }
 
 
-def _section(draft: Draft, owner: str, below: dict[str, keys.Sweepable]) -> dict[str, Any]:
+def _section(draft: Draft, owner: str, below: dict[str, Sweepable]) -> dict[str, Any]:
     section: dict[str, Any] = {}
     for path, key in below.items():
         value: Any = draft.given.values.get(f"{owner}.{path}")
@@ -47,7 +52,7 @@ def _section(draft: Draft, owner: str, below: dict[str, keys.Sweepable]) -> dict
         if isinstance(value, Profile):
             value = {
                 "times": [spelled(time, TIME) for time in value.times],
-                "values": list(value.values),
+                "values": [NONE if math.isinf(each) else each for each in value.values],
                 "interpolate": value.interpolate,
             }
         elif isinstance(key, Quantity):

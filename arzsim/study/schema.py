@@ -6,9 +6,9 @@ exists, is left to `load_study`.
 
 from typing import Any
 
-from arzsim.files.units import spelled
+from arzsim.files.units import NONE, spelled
 from arzsim.study import keys, limits
-from arzsim.study.keys import Flag, Key, Keys, Quantity, Text, Whole, Word
+from arzsim.study.kinds import Flag, Key, Keys, Quantity, Text, Whole, Word
 
 Schema = dict[str, Any]
 
@@ -32,6 +32,8 @@ def json_schema() -> Schema:
         keys.STUDY,
         roads={**_by_name(road), "minProperties": 1, "maxProperties": limits.ROADS},
         junctions=_by_name(junction),
+        detectors={"type": ["object", "null"], "additionalProperties": _mapping(keys.DETECTOR)},
+        optimize={"type": "object"},
         simulation=_mapping(keys.SIMULATION, record=_mapping(keys.RECORD)),
         sweep={**_by_name(_axis()), "maxProperties": limits.AXES},
     )
@@ -98,7 +100,9 @@ def _notes(key: Key) -> Schema:
     if isinstance(key, Quantity):
         if key.default is not None:
             notes["default"] = spelled(key.default, key.dimension)
-        notes["description"] += f", such as {key.example}" + ", or a profile" * key.profile
+        notes["description"] += f", such as {key.example}"
+        if key.profile:
+            notes["description"] += ", or a profile"
     return notes
 
 
@@ -124,6 +128,11 @@ def _quantity(key: Quantity) -> Schema:
         "exclusiveMinimum" if key.positive else "minimum": key.minimum,
         "maximum": key.maximum,
     }
+    schema = {**_VALUE, **bounds, "pattern": _NUMBER}
     if key.dimension.needs_unit:
-        return {**_VALUE, **bounds, "maximum": 0, "pattern": _NUMBER_AND_UNIT}
-    return {**_VALUE, **bounds, "pattern": _NUMBER}
+        schema |= {"maximum": 0, "pattern": _NUMBER_AND_UNIT}
+    if key.takes_none:
+        schema["pattern"] = f"{schema['pattern']}|^{NONE}$"
+    if key.whole:
+        schema["multipleOf"] = 1
+    return schema

@@ -6,7 +6,8 @@ from collections.abc import Mapping
 from arzsim.files.entry import Entry, is_null
 from arzsim.files.problems import closest, suggestion
 from arzsim.files.yaml_file import PlacedDict
-from arzsim.study.keys import JUNCTION, ROAD, SIMULATION, STUDY, TEMPLATE, Keys, Quantity
+from arzsim.study.keys import JUNCTION, LATER_SECTIONS, ROAD, SIMULATION, STUDY, TEMPLATE
+from arzsim.study.kinds import Keys, Quantity
 
 _HOMES = {
     "in a road": ROAD,
@@ -29,6 +30,11 @@ _SYNONYMS = {
     "rho": ("density",),
     "v_max": ("v_ref",),
     "path": ("set", "file"),
+    "free_speed": ("v_ref",),
+    "position": ("at",),
+    "period": ("repeat",),
+    "offset": ("shift",),
+    "timezone": ("zone",),
 }
 
 
@@ -45,7 +51,7 @@ def read_section(section: Entry, keys: Keys) -> dict[str, Entry]:
         if name in keys or (not section.key and re.match(TEMPLATE, name)):
             continue
         meant, fix = _meant(name, keys)
-        if not section.key and name in templates and (meant is None or meant in entries):
+        if name in templates and (meant is None or meant in (*entries, *LATER_SECTIONS)):
             continue
         entry.complain(f"is not a known key. {fix}")
         if meant:

@@ -7,7 +7,7 @@ from arzsim.files.entry import Entry, as_text
 from arzsim.files.problems import closest, listed, suggestion
 from arzsim.study import keys, limits
 from arzsim.study.core import Junction, Setting
-from arzsim.study.keys import Keys, Quantity, Word
+from arzsim.study.kinds import Keys, Quantity, Word
 from arzsim.study.profiles import profile_fields, read_profile
 from arzsim.study.sections import read_section
 from arzsim.study.topology import Topology, is_diverge, is_merge

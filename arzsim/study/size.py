@@ -11,6 +11,7 @@ from numpy.typing import NDArray
 from arzsim.files.units import exact
 from arzsim.study import limits
 from arzsim.study.core import Study, cell_count
+from arzsim.study.detectors import default_detectors
 from arzsim.study.draft import Draft
 
 Values = Mapping[str, Any]  # by path: a setting, or all the values that an axis gives it
@@ -25,8 +26,7 @@ class Work(NamedTuple):
 
 def case_cost(study: Study) -> float:
     """An upper estimate of the cell updates in the dearest case; 0 if no case steps in time."""
-    swept = {path: values for axis in study.axes for path, values in axis.settings.items()}
-    return math.prod(_work(study.roads, {**study.settings, **swept}))
+    return math.prod(_work(study.roads, study.all_values()))
 
 
 def _work(roads: Sequence[str], values: Values) -> Work:
@@ -76,6 +76,7 @@ def check_size(draft: Draft) -> tuple[tuple[float, ...], dict[str, NDArray[np.fl
     if records is None or (draft.given.record_fields and not _cells_are_fixed(draft, values)):
         return (), {}
     series = 3 * len(roads) + len(draft.network.junctions)
+    series += 3 * len(draft.detectors or default_detectors(draft.network))
     size = 8 * records * (series + 2 * work.cells * draft.given.record_fields)
     for amount, limit, scope in (
         (size, limits.RECORDED_BYTES, "one case"),

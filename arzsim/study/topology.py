@@ -30,7 +30,7 @@ def is_diverge(junction: Junction) -> bool:
 
 
 def read_network(sections: Mapping[str, Entry]) -> Topology:
-    network = Topology(_named(sections.get("roads")), _named(sections.get("junctions")))
+    network = Topology(_owners(sections.get("roads")), _owners(sections.get("junctions")))
     if "roads" in sections and not network.roads:
         sections["roads"].complain(
             "needs a road, such as main: {length: 1 km, rho_max: 180, v_ref: 100, gamma: 2}."
@@ -48,21 +48,26 @@ def read_network(sections: Mapping[str, Entry]) -> Topology:
     return network
 
 
-def _named(section: Entry | None) -> dict[str, Entry]:
-    if section is None:
-        return {}
-    if isinstance(section.value, Mapping) and len(section.value) > limits.ROADS:
-        section.complain_of_key(f"there are {len(section.value):,}; the limit is {limits.ROADS:,}.")
-        raise section.source.problems.error()
-    entries = section.named()
+def _owners(section: Entry | None) -> dict[str, Entry]:
+    entries = read_named(section)
+    if entry := entries.get("simulation"):
+        entry.complain_of_key("paths keep this name for the simulation. Choose another.")
     for name, entry in entries.items():
         try:
             check_name(name)
         except Mistake as mistake:
             entry.complain_of_key(str(mistake))
-        if name == "simulation":
-            entry.complain_of_key("paths keep this name for the simulation. Choose another.")
     return entries
+
+
+def read_named(section: Entry | None) -> dict[str, Entry]:
+    """The roads, junctions or detectors of a section, by name."""
+    if section is None:
+        return {}
+    if isinstance(section.value, Mapping) and len(section.value) > limits.ROADS:
+        section.complain_of_key(f"there are {len(section.value):,}; the limit is {limits.ROADS:,}.")
+        raise section.source.problems.error()
+    return section.named()
 
 
 def _connect(

@@ -9,7 +9,7 @@ from arzsim.files.problems import closest
 from arzsim.study import keys
 from arzsim.study.columns import Column
 from arzsim.study.core import Coordinate
-from arzsim.study.keys import Sweepable
+from arzsim.study.kinds import Sweepable
 from arzsim.study.names import coordinate_name
 from arzsim.study.paths import Paths
 

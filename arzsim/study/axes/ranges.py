@@ -13,7 +13,7 @@ from arzsim.files.raw_values import RawValues
 from arzsim.files.units import Unit, exact
 from arzsim.study import keys, limits
 from arzsim.study.columns import read_column
-from arzsim.study.keys import Quantity
+from arzsim.study.kinds import Quantity
 
 
 class Spacing(NamedTuple):
@@ -46,6 +46,9 @@ def read_range(
     num = fields["num"].attempt(keys.NUM.read) if "num" in fields else None
     if ends is None or ends.unit is None:
         return None
+    if math.inf in ends.values:
+        axis.complain("a range cannot reach `none`. List the numbers and `none` in `values`.")
+        return None
     start, stop = map(exact, ends.coordinate.tolist())
     if "step" in fields and log:
         fields["step"].complain("`log: true` goes with `num`. Give that in place of `step`.")
@@ -69,6 +72,8 @@ def _count(
     value: object, start: Fraction, stop: Fraction, quantity: Quantity, unit: Unit, axis: Entry
 ) -> int:
     number, step_unit = quantity.measure(value, axis.source.notation)
+    if number == math.inf:
+        raise Mistake("is not a number.")
     step = exact(number) * (step_unit.factor if step_unit else 1) / unit.factor
     if step == 0 or (step < 0 and stop > start):
         raise Mistake("does not lead from `start` to `stop`. Give a step above 0.")

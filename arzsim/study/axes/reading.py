@@ -13,7 +13,7 @@ from arzsim.study.axes.ranges import read_range
 from arzsim.study.axes.sample import read_sample_axis
 from arzsim.study.axes.table import read_table_axis
 from arzsim.study.columns import Column, read_column
-from arzsim.study.keys import Quantity
+from arzsim.study.kinds import Quantity
 from arzsim.study.paths import Paths
 from arzsim.study.sections import read_section
 

@@ -13,7 +13,7 @@ from arzsim.study import keys, limits
 from arzsim.study.axes import designs
 from arzsim.study.axes.draft import AxisDraft
 from arzsim.study.columns import Column, read_column
-from arzsim.study.keys import Word
+from arzsim.study.kinds import Whole, Word
 from arzsim.study.paths import Paths
 
 
@@ -50,6 +50,10 @@ def _draw(axis: AxisDraft, ranges: dict[str, Column], directions: list[list[int]
         low, high = ends.coordinate
         coordinate = low + shares * (high - low)
         values = np.clip(coordinate * float(ends.unit.factor), *ends.values)
+        if getattr(axis.keys[path], "whole", False):  # each whole number is as likely as the next
+            low, high = ends.values
+            values = np.floor(low + shares * (high + 1 - low))
+            coordinate = values / float(ends.unit.factor)
         axis.columns[path] = Column(values, coordinate, ends.unit)
         axis.resolved["ranges"][path] = ends.spelled(axis.keys[path])
 
@@ -66,10 +70,10 @@ def _read_ranges(axis: AxisDraft, entry: Entry, paths: Paths) -> dict[str, Colum
         if isinstance(axis.keys[path], Word):
             item.complain("words cannot be sampled. Give them an axis with `values`.")
         elif ends := read_column(cells, [axis.keys[path]]):
-            if len(ends.values) == 2 and ends.values[0] < ends.values[1]:
+            if len(ends.values) == 2 and ends.values[0] < ends.values[1] < np.inf:
                 ranges[path] = ends
             else:
-                item.complain("must be [low, high], with low below high.")
+                item.complain("must be [low, high], two numbers with low below high.")
     return ranges if len(ranges) == len(items) else {}
 
 
@@ -77,5 +81,5 @@ def _directions(value: Any, dimensions: int, count: int) -> list[list[int]]:
     rows = value if isinstance(value, list) else []
     if len(rows) != dimensions or any(not isinstance(r, list) or len(r) != count for r in rows):
         raise Mistake("these do not fit `num` and `ranges`. Remove `directions`.")
-    number = keys.Whole("direction number", 1, 2**designs.BITS - 1)
+    number = Whole("direction number", 1, 2**designs.BITS - 1)
     return [[number.read(item) for item in row] for row in rows]

@@ -11,7 +11,7 @@ from arzsim.files.units import Unit
 from arzsim.study import limits
 from arzsim.study.axes.draft import AxisDraft
 from arzsim.study.columns import read_column
-from arzsim.study.keys import Quantity, Word
+from arzsim.study.kinds import Quantity, Word
 from arzsim.study.paths import Paths
 
 
