@@ -18,7 +18,7 @@ Function = TypeVar("Function", bound=Callable[..., Any])
 # Kernels allocate nothing, so they do without Numba's runtime and its reference counts.
 _OPTIONS: dict[str, Any] = {"error_model": "numpy", "_nrt": False}
 
-_loading = threading.Lock()
+_loading = threading.RLock()
 
 
 def jitable(function: Function) -> Function:
@@ -37,19 +37,28 @@ class Kernel:
     Its arguments have the same types in every call. Under NUMBA_DISABLE_JIT=1 it is plain Python.
     """
 
-    def __init__(self, function: Callable[..., None]) -> None:
+    def __init__(self, function: Callable[..., Any], **options: Any) -> None:
         self._function = function
-        self._dispatcher = numba.njit(nogil=True, **_OPTIONS)(function)
+        self._dispatcher = numba.njit(**{"nogil": True, **_OPTIONS, **options})(function)
 
     def __call__(self, *arguments: Any, on_compile: Callable[[], None] = lambda: None) -> None:
         if self._dispatcher is self._function:
             with np.errstate(all="ignore"):  # compiled code gives inf and NaN without a word
                 self._function(*arguments)
             return
-        with _loading:
-            if not self._dispatcher.signatures:
-                self._load(tuple(map(numba.typeof, arguments)), _FirstCompile(on_compile))
+        if not self._dispatcher.signatures:
+            self.compiled(tuple(map(numba.typeof, arguments)), on_compile)
         self._dispatcher(*arguments)
+
+    def compiled(
+        self, signature: tuple[Any, ...], on_compile: Callable[[], None] = lambda: None
+    ) -> Any:
+        """Numba's dispatcher, with these types of arguments loaded from the cache or compiled."""
+        with _loading:
+            plain = self._dispatcher is self._function
+            if not plain and signature not in self._dispatcher.signatures:
+                self._load(signature, _FirstCompile(on_compile))
+        return self._dispatcher
 
     def _load(self, signature: tuple[Any, ...], listener: "_FirstCompile") -> None:
         # The kernels spell out their vector code. What LLVM would vectorise besides are loops over
@@ -60,7 +69,8 @@ class Kernel:
                     contextlib.suppress(OSError),  # a full disk only costs the cache
                     sound_files(directory, self._function.__name__, listener.announce),
                 ):
-                    with _configured(**cache_options(directory)):
+                    # Numba cannot cache a function that is in no file, such as a notebook's.
+                    with _configured(**cache_options(directory)), contextlib.suppress(RuntimeError):
                         self._dispatcher.enable_caching()
                     self._dispatcher.compile(signature)
             self._dispatcher.compile(signature)
