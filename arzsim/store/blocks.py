@@ -52,6 +52,11 @@ class Blocks:
             return -1
         return int(np.ravel_multi_index(index, counts)) if index else 0
 
+    def containing(self, positions: list[NDArray[np.intp]]) -> NDArray[np.intp]:
+        """The block of each of some cases, given where they lie on each axis."""
+        index = [each // chunk for each, chunk in zip(positions, self.chunks, strict=True)]
+        return np.ravel_multi_index(index, self.counts) if index else np.zeros(1, np.intp)
+
     def region(self, block: int) -> Region:
         return tuple(
             slice(i * chunk, min((i + 1) * chunk, n))

@@ -17,6 +17,7 @@ import numpy as np
 from arzsim.errors import InputError
 from arzsim.store import swapping
 from arzsim.store.changes import differences, sources
+from arzsim.store.compatibility import numerics_version, outdated
 from arzsim.store.growth import copy_cases
 from arzsim.store.layout import FORMAT_VERSION, Document, Layout, study_attributes
 from arzsim.store.lock import locked
@@ -35,21 +36,28 @@ class Request:
 
     path: Path
     layout: Layout  # a store that resumes keeps its own blocks
-    numerics: str
+    numerics: str  # the digest of the code
     on_conflict: OnConflict
+    # How the cases of an old store differ from what this code gives.
+    spot_check: Callable[[Root], list[str]] = lambda root: []
 
     @property
     def attributes(self) -> Document:
-        return {**study_attributes(self.layout.study), "numerics": self.numerics}
+        return {
+            **study_attributes(self.layout.study),
+            "numerics": self.numerics,
+            "numerics_version": numerics_version(),
+        }
 
 
 def is_finished(request: Request) -> bool:
     """Whether the store holds just this study with no case pending. It may be read-only."""
-    root = Root.find(request.path)
+    root, study = Root.find(request.path), request.layout.study
     return (
         root is not None
         and not root.unreadable()
-        and (request.attributes | {"finished": 1}).items() <= root.attributes.items()
+        and (study_attributes(study) | {"finished": 1}).items() <= root.attributes.items()
+        and not outdated(root.attributes, study)
         and not torn_blocks(root.path, root.layout)
     )
 
@@ -109,21 +117,16 @@ def _bring_up_to_date(request: Request, say: Callable[[str], None]) -> Root:
 def _conflicts(old: Root, request: Request) -> list[str]:
     if problem := old.unreadable():
         return [problem]
-    found = []
-    if old.attributes["numerics"] != request.numerics:
-        found.append(
-            f"the numerical code differs: the store has numerics {old.attributes['numerics']} "
-            f"(arzsim {old.attributes['arzsim_version']}), this arzsim has {request.numerics}"
-        )
     try:
         layout = old.layout
     except InputError as error:
-        return [*found, str(error)]
+        return [str(error)]
+    found = outdated(old.attributes, layout.study)
     if not _has_arrays_of(old, layout):
         return [*found, "its arrays have been rewritten by another program"]
     if name := Arrays(old.path, old.nodes).other_coordinate(layout):
         found.append(f"the stored coordinate {name} is not what the stored study gives here")
-    return found + differences(layout.study, request.layout.study)
+    return found + differences(layout.study, request.layout.study) or request.spot_check(old)
 
 
 def _has_arrays_of(root: Root, layout: Layout) -> bool:

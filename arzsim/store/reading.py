@@ -47,6 +47,7 @@ def open_results(store: StoreLike, group: str | None = None) -> "xr.Dataset":
     dataset = dataset.set_coords(labels).assign_attrs(root.attributes)
     if not root.attributes.get("finished"):
         dataset = _without_pending(dataset, opened(None).status if group else dataset.status)
+    dataset.encoding["source"] = str(root.path.absolute())
     return dataset
 
 

@@ -11,6 +11,7 @@ from numpy.typing import NDArray
 
 from arzsim.flags import Reason, Status
 from arzsim.store.blocks import Blocks
+from arzsim.store.compatibility import outdated, stored_version
 from arzsim.store.reading import Arrays, StoreLike
 from arzsim.store.root import Root
 from arzsim.store.wording import case_label, counted, describe_axis
@@ -78,13 +79,15 @@ def summarize(root: Root) -> Summary:
         if count:
             lines.append(f"  {count:,} {remark}")
             lines += [f"    {example}" for example in examples[remark] if example]
-            lines += ["    ..."] * (count > _EXAMPLES)
+            if count > _EXAMPLES:
+                lines.append("    ...")
     if pending:
         lines.append(f"  {1 - pending / study.size:.1%} done; `arzsim run` goes on from here.")
     if torn := torn_blocks(root.path, root.layout):
         lines.append(
             f"  Files of {counted(len(torn), 'block')} are missing; `arzsim run` mends that."
         )
+    lines += [f"  Out of date: {each}." for each in outdated(root.attributes, study)]
     return Summary(
         study.size,
         ok,
@@ -136,7 +139,7 @@ def _contents(root: Root) -> str:
     groups = dict.fromkeys(path.rpartition("/")[0] for path in paths if "/" in path)
     rows = {
         "Store": f"{root.path} (format {attributes['format_version']}, "
-        f"arzsim {attributes['arzsim_version']}, numerics {attributes.get('numerics')})",
+        f"arzsim {attributes['arzsim_version']}, numerics {stored_version(attributes)})",
         "Study": ": ".join(filter(None, [study.name, study.description])),
         "Roads": ", ".join(study.roads),
         "Junctions": ", ".join(junction.name for junction in study.junctions),

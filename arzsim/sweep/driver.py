@@ -3,6 +3,7 @@
 import errno
 import os
 import tempfile
+from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -22,6 +23,7 @@ from arzsim.sweep.numerics import numerics_id
 from arzsim.sweep.planning import StudyLike, plan
 from arzsim.sweep.progress import Reporter, rate_text, size_text
 from arzsim.sweep.signals import stoppable
+from arzsim.sweep.verification import spot_check
 
 if TYPE_CHECKING:
     import xarray as xr
@@ -88,7 +90,8 @@ def fill_store(
     if "://" in os.fspath(store):
         raise InputError(f"{store}: a store is a directory on a file system, not a URL.")
     path = Path(store).expanduser().resolve()
-    request = lifecycle.Request(path, plan(study), numerics_id(), on_conflict)
+    check = partial(spot_check, say=reporter.say)
+    request = lifecycle.Request(path, plan(study), numerics_id(), on_conflict, check)
     try:
         summary = summarize(Root.open(path)) if lifecycle.is_finished(request) else None
         if summary is None or summary.failed or summary.pending:
@@ -113,7 +116,8 @@ def _compute(writer: Writer, place: Place, reporter: Reporter, *, workers_write:
     if not todo:
         return
     missing = sum(todo.values())
-    stored = f"; {layout.study.size - missing:,} are in the store" * (missing < layout.study.size)
+    done = layout.study.size - missing
+    stored = f"; {done:,} are in the store" if done else ""
     reporter.say(
         f"{layout.study.name}: computing {counted(missing, 'case')} "
         f"in {counted(len(todo), 'block')}{stored}."

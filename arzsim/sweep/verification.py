@@ -1,22 +1,28 @@
 """Recomputes a sample of cases from a store alone, and compares."""
 
+from collections.abc import Callable
 from dataclasses import dataclass, field
 from pathlib import Path
 
 import numpy as np
 
-from arzsim.errors import InputError
+from arzsim.errors import InputError, RunError
 from arzsim.store.blocks import Blocks
+from arzsim.store.compatibility import outdated
 from arzsim.store.reading import Arrays, StoreLike
 from arzsim.store.root import Root
 from arzsim.store.wording import case_label, counted
 from arzsim.store.writing import is_open, torn_blocks
-from arzsim.sweep import cases
+from arzsim.study.core import Study
+from arzsim.sweep.agreement import TOLERANCE, Comparison, Position, compare
 from arzsim.sweep.numerics import numerics_id
+from arzsim.sweep.planning import seconds_per_case
 from arzsim.sweep.progress import Reporter
 
-TOLERANCE = 1e-9  # relative; absolute for values below 1
 _LISTED = 10
+# The check of a store that other code wrote takes about so long, within these numbers of cases.
+_SPOT_CHECK_SECONDS = 5.0
+_SPOT_CHECK_CASES = (3, 24)
 
 
 @dataclass(frozen=True, repr=False)
@@ -37,66 +43,119 @@ class Verdict:
 
 def verify(store: StoreLike, *, sample: int = 100, seed: int = 0) -> Verdict:
     """Recompute so many randomly chosen cases of a store, and compare every variable."""
-    from arzsim.sweep.compute import warm_up
-
     if sample < 1 or seed < 0:
         raise InputError("`sample` must be at least 1, and `seed` at least 0.")
     root = Root.open(Path(store).expanduser())
     layout = root.layout
-    arrays = Arrays(root.path, root.nodes)
-    chosen = _sample(arrays, layout.blocks.shape, sample, seed)
-    if not chosen:
+    torn = torn_blocks(root.path, layout)
+    chosen = _sample(root, torn, sample, seed)
+    if not chosen and not torn:
         raise InputError(f"{store} has no finished case to verify.")
-    warm_up(layout.study, Reporter(enabled=True).say)
-    problems = []
-    largest = 0.0
-    for position in chosen:
-        errors = _errors(root, arrays, position)
-        largest = max(largest, *errors.values())
-        if wrong := [path for path, error in errors.items() if error > TOLERANCE]:
-            problems.append(
-                f"  {case_label(layout.study, position) or 'the case'}: {', '.join(wrong)}"
-            )
+    compared = _compare(root, chosen, Reporter(enabled=True).say)
+    problems = _problems(layout.study, compared)
+    lines = []
     checked = f"Recomputed {counted(len(chosen), 'case')} of {store}"
     if problems:
-        lines = [
-            f"{checked}: {len(problems):,} differ by more than {TOLERANCE:g}.",
-            *problems[:_LISTED],
-        ]
-    else:
-        lines = [f"{checked}: all agree {f'to {largest:.1e}' if largest else 'bit for bit'}."]
-    if other := arrays.other_coordinate(layout):
-        lines.append(f"The stored coordinate {other} differs from that of the stored study.")
-    if torn := torn_blocks(root.path, layout):
-        lines.append(
+        lines.append(f"{checked}: {len(problems):,} differ by more than rounding.")
+        lines += [f"  {problem}" for problem in problems[:_LISTED]]
+    elif compared:
+        lines.append(f"{checked}: all agree {_closeness(compared)}.")
+    faults = [
+        f"The store is out of date: {each}." for each in outdated(root.attributes, layout.study)
+    ]
+    if other := Arrays(root.path, root.nodes).other_coordinate(layout):
+        faults.append(f"The stored coordinate {other} differs from that of the stored study.")
+    if torn:
+        faults.append(
             f"Files of {counted(len(torn), 'block')} are missing; `arzsim run` mends that."
         )
-    if (theirs := root.attributes.get("numerics")) != numerics_id():
-        lines.append(f"The store has numerics {theirs}; this arzsim has {numerics_id()}.")
-    return Verdict(len(chosen), len(problems), not (problems or other or torn), "\n".join(lines))
+    return Verdict(len(chosen), len(problems), not (problems or faults), "\n".join(lines + faults))
 
 
-def _sample(arrays: Arrays, shape: tuple[int, ...], size: int, seed: int) -> list[tuple[int, ...]]:
-    """The positions of finished cases, all equally likely: those that draw the smallest numbers."""
+def spot_check(root: Root, say: Callable[[str], None]) -> list[str]:
+    """If other code wrote a store, recompute a few of its cases, and return how they differ."""
+    if root.attributes.get("numerics") == numerics_id():
+        return []
+    study = root.layout.study
+    count = int(np.clip(_SPOT_CHECK_SECONDS / seconds_per_case(study), *_SPOT_CHECK_CASES))
+    candidates = _sample(root, torn_blocks(root.path, root.layout), 1000, 0)
+    if not (chosen := _varied(study, candidates)[:count]):
+        return []
+    say(f"Other code wrote {root.path}: checking {counted(len(chosen), 'case')} against this one.")
+    compared = _compare(root, chosen, say)
+    # That is no reason to set a store aside, let alone to delete it.
+    if errors := [error for each in compared.values() for error in each.errors]:
+        raise RunError(f"The cases of {root.path} cannot be checked on this machine: {errors[0]}")
+    if not (problems := _problems(study, compared)):
+        return []
+    return [
+        f"the numerical code differs, and so do {len(problems)} of {counted(len(chosen), 'case')} "
+        f"computed again ({problems[0]}); arzsim {root.attributes['arzsim_version']} laid it out"
+    ]
+
+
+def require_same_results(root: Root, say: Callable[[str], None], mixer: str) -> None:
+    """Raise unless `mixer`, a command or flag, may put new cases beside those of a store."""
+    if found := outdated(root.attributes, root.layout.study) or spot_check(root, say):
+        listed = "".join(f"\n  - {each}" for each in found)
+        raise InputError(
+            f"{mixer} would mix cases from different numerics with those of {root.path}:{listed}\n"
+            "Run the study again, with --set-aside to keep the old store."
+        )
+
+
+def _compare(
+    root: Root, chosen: list[Position], say: Callable[[str], None]
+) -> dict[Position, Comparison]:
+    from arzsim.sweep.compute import warm_up
+
+    warm_up(root.layout.study, say)
+    arrays = Arrays(root.path, root.nodes)
+    return {position: compare(root.layout, arrays, position) for position in sorted(chosen)}
+
+
+def _problems(study: Study, compared: dict[Position, Comparison]) -> list[str]:
+    return [
+        f"{case_label(study, position) or 'the case'}: {', '.join(each.errors or each.differing)}"
+        for position, each in compared.items()
+        if each.differing
+    ]
+
+
+def _closeness(compared: dict[Position, Comparison]) -> str:
+    largest = max(each.largest for each in compared.values())
+    if largest > TOLERANCE:
+        return "as far as rounding allows, which unstable flow amplifies in some"
+    return f"to {largest:.1e}" if largest else "bit for bit"
+
+
+def _sample(root: Root, torn: list[int], size: int, seed: int) -> list[Position]:
+    """Finished cases in random order, all equally likely: those that draw the smallest numbers."""
     rng = np.random.default_rng(seed)
-    slabs = Blocks.of_about(4_000_000, shape)
-    drawn: list[tuple[float, tuple[int, ...]]] = []
+    arrays, blocks = Arrays(root.path, root.nodes), root.blocks
+    slabs = Blocks.of_about(4_000_000, blocks.shape)
+    drawn: list[tuple[float, Position]] = []
     for slab in slabs:
-        finished = np.flatnonzero(~is_open(arrays.read("status", slabs.region(slab))))
+        usable = ~is_open(arrays.read("status", slabs.region(slab)).ravel())
+        if torn:
+            usable &= ~np.isin(blocks.containing(slabs.positions(slab)), torn)
+        finished = np.flatnonzero(usable)
         numbers = rng.random(len(finished))
         best = np.argpartition(numbers, size)[:size] if size < len(numbers) else range(len(numbers))
         drawn += [(numbers[i], slabs.position(slab, finished[i])) for i in best]
         drawn = sorted(drawn)[:size]
-    return sorted(position for _, position in drawn)
+    return [position for _, position in drawn]
 
 
-def _errors(root: Root, arrays: Arrays, position: tuple[int, ...]) -> dict[str, float]:
-    """How far each stored variable of a case is from its recomputed value."""
-    results, _ = cases.compute(root.layout, [np.array([i]) for i in position])
-    errors = {}
-    for path, values in results.items():
-        fresh, stored = values[0].astype(float), arrays.read(path, position).astype(float)
-        error = np.abs(fresh - stored) / np.maximum(1, np.abs(fresh))
-        error = np.where(np.isnan(fresh) & np.isnan(stored), 0, error)
-        errors[path] = float(np.nan_to_num(error, nan=np.inf).max())
-    return errors
+def _varied(study: Study, positions: list[Position]) -> list[Position]:
+    """The same cases, led by one for each combination of words: each runs code of its own."""
+    first: dict[tuple[str, ...], Position] = {}
+    for position in positions:
+        words = tuple(
+            values[i]
+            for axis, i in zip(study.axes, position, strict=True)
+            for values in axis.settings.values()
+            if values.dtype == object
+        )
+        first.setdefault(words, position)
+    return list(dict.fromkeys([*first.values(), *positions]))

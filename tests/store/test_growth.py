@@ -8,7 +8,6 @@ from hypothesis import HealthCheck, given, settings
 from hypothesis import strategies as st
 
 import arzsim
-from arzsim.sweep import driver
 from tests.sweep.support import SHORT, assert_same_results, cli, files, merge, saved
 
 RECORDED = {**SHORT, "record": {"every": "1 min", "fields": True}}
@@ -148,12 +147,6 @@ def test_recording_less_is_refused(tmp_path, client, new, named):
     arzsim.run(merge(RECORDED), tmp_path / "s.zarr", client)
     with pytest.raises(arzsim.InputError, match=named):
         arzsim.run(merge() | new, tmp_path / "s.zarr", client)
-
-
-def test_other_numerics_never_mix(store, client, monkeypatch):
-    monkeypatch.setattr(driver, "numerics_id", lambda: "other")
-    with pytest.raises(arzsim.InputError, match="the numerical code differs"):
-        arzsim.run(BASE, store, client)
 
 
 def test_overwrite_replaces_the_store_but_not_the_owners_files(store, client):
