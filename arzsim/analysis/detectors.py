@@ -1,0 +1,157 @@
+"""Measured and simulated detectors as one kind of series, and which of them form pairs."""
+
+import os
+from itertools import pairwise
+from typing import Any
+
+import numpy as np
+import pandas as pd
+import xarray as xr
+
+from arzsim.analysis.axes import study_of, unknown
+from arzsim.errors import InputError
+from arzsim.sites.layout import MEASURED
+from arzsim.sites.reading import is_site, open_site
+
+Source = str | os.PathLike[str] | xr.Dataset
+Pair = tuple[str, str]  # upstream, downstream
+
+
+def detector_series(source: Source) -> xr.Dataset:
+    """`flow`, `density` and `speed` over (…, time, detector), at equal intervals.
+
+    A site's suspect values become NaN, and its stamps start their intervals. A store's values are
+    read when needed, and its `time`, in hours, ends them.
+    """
+    if not isinstance(source, xr.Dataset) and is_site(source):
+        source = open_site(source)
+    if isinstance(source, xr.Dataset) and not is_simulated(source):
+        return _measured(source)
+    return _simulated(source)
+
+
+def is_simulated(series: xr.Dataset) -> bool:
+    return "study" in series.attrs
+
+
+def _measured(site: xr.Dataset) -> xr.Dataset:
+    if any(name not in site or set(site[name].dims) != _DIMS for name in ("flow", "speed")):
+        raise InputError("this needs `flow` and `speed` over the dimensions time and detector")
+    site = site.assign_coords(detector=site["detector"].values.astype(str).astype(object))
+    if "density" not in site:
+        site = site.assign(density=site["flow"] / site["speed"].where(site["speed"] > 0))
+    series = site[list(MEASURED)].transpose("time", "detector")
+    if "suspect" in site:
+        series = series.where(~site["suspect"].astype(bool)).assign_attrs(site.attrs)
+    times = series.indexes["time"]
+    if times.size < 2 or not (times.is_monotonic_increasing and times.is_unique):
+        raise InputError("this needs at least two intervals, in the order of time")
+    steps = np.diff(times.values)
+    if (steps / steps.min()).max() < 1.001:
+        return series
+    # Times that a selection has dropped are gaps.
+    every = times.values[0] + steps.min() * np.arange(round(steps.sum() / steps.min()) + 1)
+    blank = {name: 0 for name in ("suspect", "suspect_reason") if name in series.coords}
+    return series.reindex(time=every, method="nearest", tolerance=steps.min() / 4, fill_value=blank)
+
+
+_DIMS = {"time", "detector"}
+
+
+def _simulated(source: Source) -> xr.Dataset:
+    from arzsim.store import open_results
+
+    dataset = source if isinstance(source, xr.Dataset) else open_results(source, "detectors")
+    series = dataset[list(MEASURED)].transpose(..., "time", "detector")
+    return series.isel(time=series["time"].values > 0)
+
+
+def interval_of(series: xr.Dataset) -> float:
+    """In hours."""
+    times = study_of(series).record_times if is_simulated(series) else series["time"].values
+    step = times[1] - times[0]
+    return float(step / pd.Timedelta(hours=1) if isinstance(step, np.timedelta64) else step)
+
+
+def pairs_of(series: xr.Dataset, upstream: Any = None, downstream: Any = None) -> list[Pair]:
+    """Neighbouring detectors: all of them, those with one end named, or the two that are named."""
+    up, down = (None if name is None else _named(series, name) for name in (upstream, downstream))
+    if up is not None and down is not None:
+        _check_order(series, up, down)
+        return [(up, down)]
+    pairs = _neighbours(series, keep=[up, down])
+    pairs = [pair for pair in pairs if up in (None, pair[0]) and down in (None, pair[1])]
+    if not pairs and (up or down):
+        raise InputError(f"no detector lies {'downstream' if up else 'upstream'} of {up or down!r}")
+    if not pairs:
+        raise InputError(
+            "a breakdown is found between two sound detectors, one upstream of the other, and "
+            "there are no such two"
+        )
+    return pairs
+
+
+def _named(series: xr.Dataset, name: Any) -> str:
+    """The detector of this name. A milepost may be given as a number."""
+    names = series["detector"].values.tolist()
+    if str(name) in names:
+        return str(name)
+    numbers = pd.to_numeric(pd.Series([name, *names]).astype(str), errors="coerce").to_numpy()
+    same = np.flatnonzero(numbers[1:] == numbers[0])
+    if len(same) != 1:
+        raise unknown("detector", str(name), names)
+    return names[same[0]]
+
+
+def _is_ordered(site: xr.Dataset) -> bool:
+    return site.attrs.get("direction") != "unknown"
+
+
+def _neighbours(series: xr.Dataset, keep: list[str | None]) -> list[Pair]:
+    if is_simulated(series):
+        return _along_routes(series)
+    if not _is_ordered(series) and series.sizes["detector"] > 1:
+        raise InputError(
+            "the site has no positions, so its detectors have no order. Name two with --upstream "
+            "and --downstream, or give `arzsim observe` a file with their positions as well"
+        )
+    names = series["detector"].values
+    sound = series["sound"].values if "sound" in series.coords else series["flow"].count("time") > 0
+    return list(pairwise(name for name, ok in zip(names, sound, strict=True) if ok or name in keep))
+
+
+def _along_routes(series: xr.Dataset) -> list[Pair]:
+    """Each detector with the next one on every way that traffic can take from it."""
+    onward = {road: each.outgoing for each in study_of(series).junctions for road in each.incoming}
+    on_road: dict[str, list[str]] = {}
+    for at in np.argsort(series["position"].values, kind="stable"):
+        road, name = series["detector_road"].values[at], series["detector"].values[at]
+        on_road.setdefault(road, []).append(name)
+    pairs = []
+    for road, names in on_road.items():
+        pairs += pairwise(names)
+        ahead = list(onward.get(road, ()))
+        for each in ahead:  # grows past roads without a detector
+            if each not in on_road:
+                ahead += [other for other in onward.get(each, ()) if other not in ahead]
+            elif on_road[each][0] != names[-1]:
+                pairs.append((names[-1], on_road[each][0]))
+    return pairs
+
+
+def _check_order(series: xr.Dataset, up: str, down: str) -> None:
+    if up == down:
+        raise InputError(f"--upstream and --downstream are both {up!r}; name two detectors")
+    if is_simulated(series):
+        pairs, reached = _along_routes(series), [up]
+        for each in reached:
+            reached += [after for before, after in pairs if before == each and after not in reached]
+        if down not in reached:
+            raise InputError(f"traffic that passes {up!r} does not go on to {down!r}")
+        return
+    names = series["detector"].values.tolist()
+    if is_site(series) and _is_ordered(series) and names.index(up) > names.index(down):
+        raise InputError(
+            f"traffic passes {down!r} before {up!r}. Swap --upstream and --downstream, or read the "
+            "site again with the other --direction"
+        )
