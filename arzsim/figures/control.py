@@ -1,5 +1,6 @@
 """Time spent under ramp metering and speed limits."""
 
+import numpy as np
 import xarray as xr
 from matplotlib.figure import Figure
 
@@ -30,7 +31,8 @@ def control_figure(dataset: xr.Dataset) -> Figure:
             axes.plot(x, y, label=label, **look)
             hollow = look | {"linestyle": "", "markerfacecolor": "white"}
             axes.plot(x[cut_off], y[cut_off], **hollow)
-        axes.set_title(f"speed limit {slices.value_text(float(limits[n]), limits.units)}")
+        limit = slices.value_text(float(limits[n]), limits.units)
+        axes.set_title(f"speed limit {limit}" if np.isfinite(limits[n]) else "no speed limit")
         axes.set_xlabel(style.with_unit("highest rate", rates.units))
     panels[0].set(ylabel=style.label(dataset["time_spent"]), ylim=0)
     figure.legend(*panels[0].get_legend_handles_labels(), loc="outside upper center", ncols=5)

@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 from arzsim.analysis.axes import setting, study_of, sweep_dims
 from arzsim.errors import InputError
 from arzsim.figures import slices, style
-from arzsim.figures.fundamental import law_of
+from arzsim.figures.fundamental import diagram_in, law_of
 from arzsim.flags import Status
 from arzsim.model import road
 from arzsim.model.riemann import State, exact_solution
@@ -84,6 +84,8 @@ def riemann_runs(dataset: xr.Dataset, fields: Mapping[str, xr.Dataset]) -> dict[
         law = law_of(case, names[0])
         if law != law_of(case, names[1]) or setting(case, "simulation.model").item() != "arz":
             raise InputError(f"{study.name}: convergence needs two equal roads under the ARZ model")
+        if any(diagram_in(case, name).real for name in names):
+            raise InputError(f"{study.name}: with `capacity` there is no exact solution here")
         if case["status"] != Status.OK or left.sizes["time"] < 2:
             raise InputError(f"{study.name}: convergence needs a later record of every case")
         problem = Problem(law, _initial(left), _initial(right), float(left["time"][-1]))

@@ -36,18 +36,25 @@ def curves_figure(
     curves, complete, steady = (
         np.atleast_2d(part.transpose(..., across.dims[0]).values) for part in dask.compute(*found)
     )
-    positions = dataset[across.name].values
+    figure, ((axes,),) = style.new_figure(width=_width(dataset, family))
+    values = dataset[across.name].values
+    positions = slices.placed(axes, values)
     axis = axis_of(dataset, str(across.name))
-    joined = positions.dtype.kind in "fiu" and not (axis and axis.kind == "sample")
-    figure, ((axes,),) = style.new_figure()
-    labels = (
-        [slices.value_text(value) for value in dataset[family[0].name].values] if by else [None]
-    )
-    for curve, text, look in zip(curves, labels, slices.line_styles(len(curves)), strict=True):
-        dots: dict[str, Any] = {"marker": "." if positions.size < 30 or not joined else ""}
-        axes.plot(
-            positions, curve, label=text, **look | dots | ({} if joined else {"linestyle": ""})
-        )
+    joined = values.dtype.kind in "fiu" and not (axis and axis.kind == "sample")
+    apart = np.flatnonzero(positions != values)  # no line leads to `none`
+    dots: dict[str, Any] = {"marker": "." if values.size < 30 or apart.size or not joined else ""}
+    if not joined:
+        dots["linestyle"] = ""
+    labels: list[str | None] = [None]
+    looks = slices.line_styles(1)
+    if by:
+        labels = [slices.value_text(value) for value in dataset[family[0].name].values]
+        looks = slices.styles_of(dataset[family[0].name])
+    for curve, text, look in zip(curves, labels, looks, strict=True):
+        points = positions, curve
+        if apart.size:
+            points = np.insert(positions, apart, np.nan), np.insert(1.0 * curve, apart, np.nan)
+        axes.plot(*points, label=text, **look | dots)
     mark_unsteady(axes, positions, curves, ~steady)
     axes.set(xlabel=slices.axis_label(dataset, across), ylabel=title)
     if by or not steady.all():
@@ -56,6 +63,12 @@ def curves_figure(
         notes.append(f"{(~complete).sum()} points with cases missing are left out")
     style.footnote(figure, notes)
     return figure
+
+
+def _width(dataset: xr.Dataset, family: list[xr.DataArray]) -> float:
+    """Long names beside a figure of one column would leave its curves no room."""
+    names = [slices.value_text(value) for each in family for value in dataset[each.name].values]
+    return style.PAGE if max(map(len, names), default=0) > 12 else style.COLUMN
 
 
 def sensitivity_figure(

@@ -5,18 +5,20 @@ import xarray as xr
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from arzsim.analysis.axes import setting, study_of
+from arzsim.analysis.axes import positions_on, setting, study_of
 from arzsim.analysis.selection import choose_junction
 from arzsim.errors import InputError
 from arzsim.figures import slices, style
+from arzsim.figures.times import middles
 from arzsim.study.core import Profile
+from arzsim.study.curves import curves_of
 
 
 def hysteresis_figure(case: xr.Dataset, series: xr.Dataset, junction: str | None) -> Figure:
     """A junction's outflow and the demand on its incoming roads: in time, and one by the other."""
     node = choose_junction(case, junction)
     # A recorded flow is the mean since the record before, so it belongs halfway between the two.
-    hours = (series["time"].values[1:] + series["time"].values[:-1]) / 2
+    hours = middles(series["time"].values)
     outflow = series["outflow"].sel(junction=node.name).values[1:]
     demand = np.sum([_demand(case, road, hours) for road in node.incoming], axis=0)
     peak = demand.argmax()
@@ -46,10 +48,13 @@ def _demand(case: xr.Dataset, road: str, hours: np.ndarray) -> np.ndarray:
         if np.isnan(constant):
             raise InputError(f"this needs a demand on each incoming road, and {road!r} has none")
         return np.full(hours.shape, constant)
-    if profile.interpolate == "step":
-        hours = np.take(profile.times, np.searchsorted(profile.times[1:], hours, side="right"))
+    study = study_of(case)
+    swept = study.swept([positions_on(case, axis).values.reshape(1) for axis in study.axes])
+    times, values, *_, stepwise = curves_of(study, f"{road}.demand", swept, 1)
     scale = float(setting(case, f"{road}.demand.scale"))
-    return scale * np.interp(hours, profile.times, profile.values)
+    if stepwise:
+        return scale * values[np.searchsorted(times[1:], hours, side="right")]
+    return scale * np.interp(hours, times, values)
 
 
 def _arrow(axes: Axes, x: np.ndarray, y: np.ndarray, colour: str) -> None:

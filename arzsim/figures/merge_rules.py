@@ -36,6 +36,6 @@ def merge_rules_figure(dataset: xr.Dataset) -> Figure:
     for top, bottom, model in zip(*panels, models.values, strict=True):
         top.set_title(model.upper())
         bottom.set_xlabel(slices.axis_label(dataset, demand))
-    style.legend(panels[0, -1], title="merge rule")
+    style.legend(panels[0, -1], beside=True, title="merge rule")
     style.footnote(figure, slices.fixed_values(dataset))
     return figure

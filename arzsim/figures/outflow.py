@@ -35,7 +35,7 @@ def outflow_figure(
     dataset = slices.fix_others(dataset, [demand, *family])
     notes = slices.fixed_values(dataset)
     shown = slices.thin(dataset, demand, MOST_POINTS, notes)
-    is_merge = len(node.incoming) == 2
+    is_merge = len(node.incoming) > 1
     figure, (panels,) = style.new_figure(
         1, 1 + is_merge, width=style.PAGE if is_merge else style.COLUMN, height=2.6
     )
@@ -71,14 +71,27 @@ def _draw_single(panels: Any, line: xr.Dataset, along: str, node: Junction) -> N
     dots = {"marker": "." if demand.size < 30 else ""}
     panels[0].plot(demand, outflow, label="computed", **dots)
     mark_unsteady(panels[0], demand, outflow, unsteady(line).values)
-    if len(node.incoming) == 2:
-        for road, look in zip(node.incoming, slices.line_styles(2), strict=True):
-            ratio = finished(line, "flux_ratio").sel(road=road)
-            panels[1].plot(demand, ratio.values, label=road, **look, **dots)
-        priority = setting(line, f"{node.name}.priority").values
-        asked = np.broadcast_to(priority, demand.shape)
+    if len(node.incoming) == 1:
+        return
+    looks = slices.line_styles(len(node.incoming), ranked=False)
+    for road, look in zip(node.incoming, looks, strict=True):
+        ratio = finished(line, "flux_ratio").sel(road=road)
+        panels[1].plot(demand, ratio.values, label=road, **look, **dots)
+    asked = np.broadcast_to(_first_priority(line, node).values, demand.shape)
+    if np.isfinite(asked).all():  # else it changes in time
         look = {"color": style.GREY, "linestyle": ":", "linewidth": 0.9, "zorder": 1}
         panels[1].plot(demand, asked, label=f"priority of {node.incoming[0]}", **look)
+
+
+def _first_priority(line: xr.Dataset, node: Junction) -> xr.DataArray:
+    if _is_two_to_one(node):
+        return setting(line, f"{node.name}.priority")
+    first, *others = (setting(line, f"{node.name}.priority.{road}") for road in node.incoming)
+    return first / sum(others, first)
+
+
+def _is_two_to_one(node: Junction) -> bool:
+    return (len(node.incoming), len(node.outgoing)) == (2, 1)
 
 
 def _draw_family(panels: Any, lines: xr.Dataset, along: str, by: str, node: Junction) -> None:
@@ -86,9 +99,9 @@ def _draw_family(panels: Any, lines: xr.Dataset, along: str, by: str, node: Junc
     outflow = finished(lines, "outflow").sel(junction=node.name).transpose(dim, ...)
     ratio = finished(lines, "flux_ratio").sel(road=node.incoming[0]).transpose(dim, ...).values
     changing, flows = unsteady(lines).broadcast_like(outflow).values, outflow.values
-    for n, look in enumerate(slices.line_styles(lines[by].size)):
+    for n, look in enumerate(slices.styles_of(lines[by])):
         panels[0].plot(demand, flows[n], label=slices.value_text(lines[by].values[n]), **look)
-        if len(node.incoming) == 2:
+        if len(node.incoming) > 1:
             panels[1].plot(demand, ratio[n], **look)
     mark_unsteady(panels[0], demand, flows, changing)
 
@@ -123,7 +136,7 @@ def _mark_drop(axes: Axes, drop: dict[str, xr.DataArray], demand: np.ndarray) ->
 def _printed_demand(dataset: xr.Dataset, demand: xr.DataArray, node: Junction) -> str:
     """The column of a printed table that belongs on the horizontal axis."""
     paths = paths_of(dataset, str(demand.name))
-    if len(node.incoming) == 2 and demand.attrs.get("units") == "veh/h":
+    if _is_two_to_one(node) and demand.attrs.get("units") == "veh/h":
         for number, road in enumerate(node.incoming, start=1):
             if f"{road}.demand" in paths:
                 return f"desired_{number}"

@@ -1,11 +1,14 @@
 """Cutting a sweep down to what one figure can show, and saying how it was cut."""
 
 from collections.abc import Iterable, Mapping, Sequence
+from itertools import cycle, islice
 from typing import Any
 
 import numpy as np
 import xarray as xr
 from matplotlib import colormaps
+from matplotlib.axes import Axes
+from matplotlib.ticker import MaxNLocator
 
 from arzsim.analysis.axes import (
     coordinate,
@@ -19,10 +22,10 @@ from arzsim.analysis.capacity import MEASURES
 from arzsim.analysis.quantities import Quantity, quantity
 from arzsim.analysis.selection import choose_junction, choose_roads
 from arzsim.errors import InputError
-from arzsim.figures.style import DASHES, PALETTE, with_unit
+from arzsim.figures.style import DASHES, MORE_COLOURS, PALETTE, with_unit
 from arzsim.flags import Status
 
-_MARKERS = "os^Dv<>"
+_MARKERS = "os^Dv<>PXph"
 
 
 def demand_for(dataset: xr.Dataset, names: Sequence[str], along: str | None) -> list[xr.DataArray]:
@@ -126,6 +129,8 @@ def thin(data: Any, values: xr.DataArray, most: int, notes: list[str]) -> Any:
 def value_text(value: Any, units: str | None = None, digits: int = 6) -> str:
     if isinstance(value, str):
         return value
+    if value == np.inf:  # of a metering rate, a speed limit or a relaxation time
+        return "none"
     number = f"{float(f'{value:.{digits}g}'):.15g}"  # 1500 stays 1500, whatever the digits
     return number if units in (None, "", "1") else f"{number} {units}"
 
@@ -158,16 +163,35 @@ def axis_label(dataset: xr.Dataset, values: xr.DataArray) -> str:
     return with_unit(name, values.attrs.get("units"))
 
 
-def line_styles(count: int) -> list[dict[str, Any]]:
-    """A look for each of several curves, which differ in more than hue."""
-    if count <= len(PALETTE):
-        return [{"color": PALETTE[n], "linestyle": DASHES[n]} for n in range(count)]
-    return [{"color": colour} for colour in colormaps["viridis"](np.linspace(0, 0.9, count))]
+def placed(axes: Axes, values: np.ndarray) -> np.ndarray:
+    """Where the values of an axis lie across a plot: `none` gets a tick beyond the numbers."""
+    if values.dtype.kind != "f" or np.isfinite(values).all():
+        return values
+    numbers = values[np.isfinite(values)]
+    low, high = (numbers.min(), numbers.max()) if numbers.size else (0.0, 0.0)
+    beyond = high + 0.25 * (high - low or high or 1)
+    rounded = MaxNLocator(4).tick_values(low, high) if low < high else numbers[:1]
+    ticks = [tick for tick in rounded if low <= tick <= high]
+    axes.set_xticks([*ticks, beyond], [value_text(tick) for tick in (*ticks, np.inf)])
+    return np.minimum(values, beyond)
+
+
+def line_styles(count: int, ranked: bool = True) -> list[dict[str, Any]]:
+    """A look for each of several curves. Many that are `ranked` go from dark to light."""
+    if ranked and count > len(PALETTE):
+        return [{"color": colour} for colour in colormaps["viridis"](np.linspace(0, 0.9, count))]
+    looks = zip(cycle(PALETTE + MORE_COLOURS), cycle(DASHES))
+    return [{"color": colour, "linestyle": dashes} for colour, dashes in islice(looks, count)]
+
+
+def styles_of(values: xr.DataArray) -> list[dict[str, Any]]:
+    """A look for the curve of each value of an axis."""
+    return line_styles(values.size, ranked=values.dtype.kind in "fiu")
 
 
 def marked_styles(count: int) -> list[dict[str, Any]]:
     """Thin lines with a marker at each point, for curves of few points."""
     return [
-        {**look, "marker": _MARKERS[n % len(_MARKERS)], "linewidth": 1, "markersize": 3.5}
-        for n, look in enumerate(line_styles(count))
+        {**look, "marker": marker, "linewidth": 1, "markersize": 3.5}
+        for look, marker in zip(line_styles(count, ranked=False), cycle(_MARKERS))
     ]

@@ -20,11 +20,14 @@ from matplotlib.figure import Figure
 # Widths in inches of one and of both columns of a journal page. Figures are drawn at print size.
 COLUMN = 3.4
 PAGE = 7.0
+LINE = 0.14  # the height that a line of text needs
 
 # Okabe and Ito's colours, which readers with any common colour blindness can tell apart.
 PALETTE = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#000000")
 BLUE, RED, GREEN, PURPLE, ORANGE, SKY, BLACK = PALETTE
 GREY = "#666666"
+# For more curves than that, whose dashes then tell them apart.
+MORE_COLOURS = ("#8C510A", "#882255", "#999933", GREY)
 NO_VALUE = "#DDDDDD"
 DASHES = ("-", "--", "-.", ":", (0, (5, 1, 1, 1, 1, 1)), (0, (7, 2)), (0, (1, 3)))
 
@@ -98,6 +101,11 @@ def legend(axes: Axes, *, beside: bool = False, **options: Any) -> None:
         axes.figure.legend(named, labels, loc="outside right upper", **options)
     else:
         axes.legend(named, labels, **options)
+
+
+def bar_above(figure: Figure, mesh: Any, panels: Any, text: str) -> None:
+    bar = figure.colorbar(mesh, ax=panels, location="top", aspect=35, pad=0.02, label=text)
+    bar.outline.set_linewidth(0.6)
 
 
 def plain_log_ticks(axis: Axis) -> None:

@@ -1,18 +1,13 @@
 """The report, as text and in a headless browser without a network."""
 
-import os
 import re
-import shutil
 
 import pytest
-from playwright.sync_api import sync_playwright
 
 import arzsim
 from arzsim.figures.report import explorer, report_page
 from arzsim.figures.report.findings import findings
 from tests.analysis.stores import DESCRIPTION, MARKUP, axis, command, merge_study, run
-
-_QUIET = ["--disable-background-networking", "--disable-component-update", "--disable-quic"]
 
 
 def said(results):
@@ -43,34 +38,13 @@ def test_the_findings_of_a_sample(sample_store):
     assert "(256 samples): road2.gamma" in said(arzsim.open_results(sample_store))[1]
 
 
-@pytest.fixture(scope="module")
-def browser():
-    chromium = shutil.which("chromium") or shutil.which("chromium-browser")
-    if not chromium:
-        stop = pytest.fail if os.environ.get("CI", "").lower() == "true" else pytest.skip
-        stop("Chromium is not on PATH")
-    with sync_playwright() as playwright:
-        yield playwright.chromium.launch(executable_path=chromium, args=_QUIET)
-
-
 @pytest.fixture
-def visit(browser, tmp_path):
-    """Opens the report of a store. It may load nothing else, and raise no error or dialog."""
-    context = browser.new_context(offline=True, viewport={"width": 1300, "height": 2000})
-    page, path = context.new_page(), tmp_path / "report.html"
-    surprises = []
-    for event in "pageerror", "dialog", "console":
-        page.on(event, lambda surprise: surprises.append(surprise))
-    page.on("request", lambda request: request.url == path.as_uri() or surprises.append(request))
+def visit(open_page, tmp_path):
+    def opened(store, *options):
+        command("report", store, *options, "-o", tmp_path / "report.html")
+        return open_page(tmp_path / "report.html")
 
-    def opened(store):
-        command("report", store, "-o", path)
-        page.goto(path.as_uri())
-        return page
-
-    yield opened
-    context.close()
-    assert not surprises
+    return opened
 
 
 def hover(page, panel, across, up):
