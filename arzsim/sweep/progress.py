@@ -1,8 +1,9 @@
 """Messages and progress on standard error: a bar on a terminal, plain lines elsewhere."""
 
 import sys
+import threading
 import time
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
 
 from rich.console import Console
@@ -69,6 +70,18 @@ class Reporter:
             return text
         rate = self.computed / self.seconds
         return f"{text}, {rate_text(rate)}, {duration_text((self._total - self._done) / rate)} left"
+
+
+@contextmanager
+def if_overdue(seconds: float, say: Callable[[str], None], message: str) -> Iterator[None]:
+    """Say the message if the body, which cannot speak while it waits, takes longer than this."""
+    timer = threading.Timer(seconds, say, [message])
+    timer.daemon = True
+    timer.start()
+    try:
+        yield
+    finally:
+        timer.cancel()
 
 
 def rate_text(rate: float) -> str:

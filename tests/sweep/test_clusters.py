@@ -15,7 +15,7 @@ from distributed import Client, LocalCluster
 
 import arzsim
 from arzsim.store.writing import Writer
-from arzsim.sweep import compute, dispatch, tasks
+from arzsim.sweep import compute, dispatch, tasks, watch
 from arzsim.sweep.clusters.cluster_file import read_cluster_file
 from tests.sweep.support import LOOPBACK, cli, merge, saved
 
@@ -55,7 +55,7 @@ def test_a_scheduler_that_does_not_answer():
 
 
 def test_a_run_says_that_it_waits_and_takes_a_late_worker(monkeypatch, capsys):
-    monkeypatch.setattr(dispatch, "_FIRST_WORD_OF_WAITING", 0)
+    monkeypatch.setattr(watch, "_NO_WORKERS", 0)
     monkeypatch.setattr(dispatch, "_LOOK_AROUND_EVERY", 0.05)
     options = {"processes": False, "protocol": "tcp://", "scheduler_port": 0, **LOOPBACK}
     options |= {"worker_dashboard_address": "127.0.0.1:0", "threads_per_worker": 1}

@@ -5,21 +5,23 @@ import pickle
 import subprocess
 import sys
 import tempfile
+import time
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import ExitStack, contextmanager, suppress
 from pathlib import Path
 
 import dask
-from dask.system import CPU_COUNT
 from distributed import Client, Scheduler, Security, SpecCluster, Worker
 
 from arzsim.errors import RunError
 from arzsim.study.core import Study
+from arzsim.sweep.clusters.cores import usable_cores
 from arzsim.sweep.clusters.pool import LOOPBACK, NO_DASHBOARD, Pool, quiet_dask
 from arzsim.sweep.planning import seconds_per_case
 
 _NOT_WORTH_A_PROCESS = 1.0  # seconds of work; starting a worker process takes longer
 _FAILED_STARTS = 3
+_SLOW_START = 30.0  # seconds
 CONNECTED = "Connected to the scheduler."  # in the log of a worker that has started
 # The kernels use one core each; idle thread pools of the array libraries would only cost memory.
 _ONE_THREAD = dict.fromkeys(["OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"], "1")
@@ -37,7 +39,7 @@ def local_pool(
     with ExitStack() as stack:
         stack.enter_context(quiet_dask())
         directory = Path(stack.enter_context(tempfile.TemporaryDirectory(prefix="arzsim-")))
-        count = 0 if tiny else min(workers or CPU_COUNT, len(todo))
+        count = 0 if tiny else min(workers or usable_cores(), len(todo))
         processes = [WorkerProcess(directory / f"{number}.log") for number in range(count)]
         stack.callback(_stop, processes)
         shared = {
@@ -118,6 +120,7 @@ class LocalPool(Pool):
         self.workers_to_start = max(1, len(processes))
         self._processes, self._options, self._say = processes, options, say
         self._failed_starts = 0
+        self._last_start = time.monotonic()
         for each in processes:
             each.connect(options)
 
@@ -134,6 +137,12 @@ class LocalPool(Pool):
             self._say(f"A worker was lost (exit status {status}); starting another.")
             self._processes[number] = WorkerProcess(each.log)
             self._processes[number].connect(self._options)
+            self._last_start = time.monotonic()
 
-    def why_waiting(self) -> None:
-        return None
+    def why_waiting(self) -> str | None:
+        if time.monotonic() - self._last_start < _SLOW_START:
+            return None
+        return "local ones are slow to start, as on an overloaded machine or file system"
+
+    def more_memory(self) -> str:
+        return "Use fewer --workers, or record less."

@@ -1,8 +1,10 @@
 """What the dispatcher needs of any set of workers."""
 
 import logging
+import time
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager
+from typing import Any
 
 import dask
 from distributed import Client
@@ -32,12 +34,29 @@ class Pool:
 
     def __init__(self, client: Client) -> None:
         self.client = client
+        self.workers: dict[str, dict[str, Any]] = {}  # by address, as of the last `refresh`
+        self._clock_offset: float | None = None
+
+    def refresh(self) -> None:
+        # Client.scheduler_info would hide a lost connection behind an earlier answer.
+        self.workers = self.client.sync(self.client.scheduler.identity, n_workers=-1)["workers"]
+
+    @property
+    def scheduler_time(self) -> float:
+        """By the clock that the workers' `last_seen` goes by."""
+        if self._clock_offset is None:
+            self._clock_offset = self.client.run_on_scheduler(time.time) - time.time()
+        return time.time() + self._clock_offset
 
     def tend(self, blocks_left: int) -> None:
         """Replace lost workers and release idle ones; raise RunError if none will ever come."""
 
     def why_waiting(self) -> str | None:
-        return f"the scheduler at {self.client.scheduler.address} has none"
+        address = self.client.scheduler.address
+        return f"the scheduler at {address} has none; start some with `dask worker {address}`"
+
+    def more_memory(self) -> str:
+        return "Free some of it, or start the workers with a higher --memory-limit."
 
 
 @contextmanager
