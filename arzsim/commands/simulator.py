@@ -4,7 +4,6 @@ from collections.abc import Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager
 from functools import partial
-from pathlib import Path
 from typing import Any
 
 import click
@@ -30,7 +29,7 @@ _MOST_CASES = 5000
 def local_simulator(dataset: xr.Dataset) -> Iterator[Simulator]:
     """A simulator of the dataset's study that uses every core; the kernel releases the GIL."""
     say = partial(click.echo, err=True)
-    require_same_results(Root.open(Path(dataset.encoding["source"])), say, "--refine")
+    require_same_results(Root.open(dataset.encoding["source"]), say, "--refine")
     stored = study_of(dataset)
     batch = int(np.clip(_CELL_UPDATES / max(case_cost(stored), 1), 1, _MOST_CASES))
 

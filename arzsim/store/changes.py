@@ -14,14 +14,14 @@ _LISTED = 5  # values named in one message
 
 
 @dataclass(frozen=True, eq=False)
-class Source:
+class Origin:
     """Where the cases along an axis of the new study are found in the old one."""
 
     axis: int | None  # None where the old study had one fixed value in place of this axis
     positions: NDArray[np.intp]  # -1 for a new value
 
 
-def sources(old: Study, new: Study) -> list[Source]:
+def origins_of(old: Study, new: Study) -> list[Origin]:
     """For each new axis. Axes are known by the paths they set, whatever their name and order."""
     found = []
     for axis in new.axes:
@@ -31,7 +31,7 @@ def sources(old: Study, new: Study) -> list[Source]:
             rows = [tuple(old.settings.get(path) for path in paths)]
         else:
             rows = _rows(old.axes[number], paths)
-        found.append(Source(number, _match(rows, _rows(axis, paths))))
+        found.append(Origin(number, _match(rows, _rows(axis, paths))))
     return found
 
 
@@ -44,6 +44,8 @@ def differences(old: Study, new: Study) -> list[str]:
     found = [*_changed_settings(old, new), *_changed_axes(old, new)]
     if not found and old.record_times != new.record_times:
         found.append("simulation.record: the recorded times differ")
+    if not found and old.detectors != new.detectors:
+        found.append(f"the detectors were {_detectors(old)} and are now {_detectors(new)}")
     if not found and old.cell_centres.keys() != new.cell_centres.keys():
         found.append(f"simulation.record.fields is now {str(bool(new.cell_centres)).lower()}")
     return found
@@ -65,13 +67,13 @@ def _changed_axes(old: Study, new: Study) -> Iterator[str]:
     for axis in old.axes:
         if _axis_like(axis, new) is None:
             yield f"the axis {axis.name}, over {', '.join(axis.settings)}, is gone or changed"
-    for axis, source in zip(new.axes, sources(old, new), strict=True):
-        if source.axis is not None:
-            before = old.axes[source.axis]
-            lost = np.setdiff1d(np.arange(len(before)), source.positions)
+    for axis, origin in zip(new.axes, origins_of(old, new), strict=True):
+        if origin.axis is not None:
+            before = old.axes[origin.axis]
+            lost = np.setdiff1d(np.arange(len(before)), origin.positions)
             if lost.size:
                 yield f"the axis {before.name} no longer has {_labels(before, lost)}"
-        elif swept_before.isdisjoint(axis.settings) and (source.positions < 0).all():
+        elif swept_before.isdisjoint(axis.settings) and (origin.positions < 0).all():
             fixed = ", ".join(f"{p} was {_text(p, old.settings.get(p))}" for p in axis.settings)
             yield f"{fixed}, which the new axis {axis.name} does not have"
 
@@ -113,6 +115,14 @@ def _text(path: str, value: Any) -> str:
     if isinstance(value, Profile):
         return "a profile"
     return label(value) + _UNITS.get(path.rpartition(".")[2], "")
+
+
+def _detectors(study: Study) -> str:
+    described = [
+        f"{each.name} ({each.road}{'' if isinstance(each.at, str) else f' at {each.at:g} km'})"
+        for each in study.detectors
+    ]
+    return ", ".join(described) or "none"
 
 
 def _network(study: Study) -> str:

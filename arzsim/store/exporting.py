@@ -3,7 +3,6 @@
 import csv
 import math
 from collections.abc import Iterator, Mapping, Sequence
-from contextlib import contextmanager
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -11,9 +10,12 @@ import dask
 import numpy as np
 from numpy.typing import NDArray
 
-from arzsim.errors import InputError, RunError
+from arzsim.errors import InputError
+from arzsim.files.saving import replacing
+from arzsim.store.addresses import StoreLike, is_same_file, is_url
 from arzsim.store.blocks import Blocks
-from arzsim.store.reading import StoreLike, open_results, recorded_groups
+from arzsim.store.layout import usual_units
+from arzsim.store.reading import dataset_of
 from arzsim.store.root import Root
 from arzsim.store.wording import label
 
@@ -29,17 +31,23 @@ _STARTS_A_FORMULA = ("=", "+", "-", "@", "\t", "\r")
 
 def export(store: StoreLike, out: StoreLike) -> None:
     """Write a store as `.csv`, one row per case, or as `.nc`, with its series and fields."""
+    if is_url(out):
+        raise InputError(
+            f"{out}: arzsim writes only to a file system. Give a path, then upload it."
+        )
     path = Path(out).expanduser()
     if path.suffix.lower() not in (".csv", ".nc"):
         raise InputError(f"{path}: the name must end in .csv or .nc, which decides the format.")
-    results = open_results(store)
+    if is_same_file(store, path):
+        raise InputError(f"{path} is the store itself. Choose another name.")
+    root = Root.open(store)
+    results = dataset_of(root)
     if path.suffix.lower() == ".csv":
         first = ["status", "reason", "outflow", "flux"]
         order = [*first, *(name for name in results.data_vars if name not in first)]
         write_csv(results[order], path, rows=[str(dim) for dim in results.status.dims])
     else:
-        groups = recorded_groups(Root.open(Path(store).expanduser()))
-        recorded = {group: open_results(store, group).drop_attrs(deep=False) for group in groups}
+        recorded = {group: dataset_of(root, group).drop_attrs(deep=False) for group in root.groups}
         write_netcdf({"/": results, **recorded}, path)
 
 
@@ -141,21 +149,4 @@ def _as_text(text: str) -> str:
 
 
 def _with_unit(name: str, units: str) -> str:
-    return name if units in _BARE_UNITS else f"{name} [{units}]"
-
-
-@contextmanager
-def replacing(path: Path) -> Iterator[Path]:
-    """A scratch file that takes the place of the path once it is complete."""
-    if path.is_dir():
-        raise InputError(f"{path} is a directory. Give the name of a file.")
-    scratch = path.with_name(f".{path.name}.partial")
-    try:
-        path.parent.mkdir(parents=True, exist_ok=True)
-        try:
-            yield scratch
-            scratch.replace(path)
-        finally:
-            scratch.unlink(missing_ok=True)
-    except OSError as error:
-        raise RunError(f"Cannot write {path}: {error.strerror or error}.") from error
+    return name if units in _BARE_UNITS else f"{name} [{usual_units(units)}]"

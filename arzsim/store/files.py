@@ -55,7 +55,7 @@ def encode(chunk: NDArray[Any]) -> bytes:
     return numcodecs.CRC32C(location="end").encode(packed)
 
 
-def is_intact(content: NDArray[Any]) -> bool:
+def is_intact(content: bytes) -> bool:
     """Whether the bytes of a chunk match the checksum at their end."""
     try:
         numcodecs.CRC32C(location="end").decode(content)

@@ -6,8 +6,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from arzsim.store.changes import Source, sources
-from arzsim.store.reading import Arrays
+from arzsim.store.changes import Origin, origins_of
+from arzsim.store.chunks import ArrayReader
 from arzsim.store.root import Root
 from arzsim.store.variables import Variable
 from arzsim.store.writing import Writer
@@ -15,30 +15,30 @@ from arzsim.store.writing import Writer
 
 def copy_cases(old: Root, writer: Writer) -> None:
     """Fill the new store block by block. The old one is only read."""
-    arrays = Arrays(old.path, old.nodes)
+    arrays = old.arrays
     blocks = writer.layout.blocks
-    origins = sources(old.layout.study, writer.layout.study)
-    status = next(each for each in writer.layout.variables if each.path == "status")
+    origins = origins_of(old.layout.study, writer.layout.study)
+    before = {each.key: each for each in old.layout.variables}
     for block in blocks:
         here = [
-            Source(origin.axis, origin.positions[part])
+            Origin(origin.axis, origin.positions[part])
             for origin, part in zip(origins, blocks.region(block), strict=True)
         ]
         if any((origin.positions < 0).all() for origin in here):
             continue
-        done = _gather(arrays, status, here) != 0
+        done = _gather(arrays, before["status"], here) != 0
         if not done.any():
             continue
         results = {}
         for variable in writer.layout.chunked:
             # A sweep over `riemann` that gains `godunov` gains variables too.
             results[variable.path] = variable.blank(done.shape)
-            if variable.path in old.nodes:
-                results[variable.path][done] = _gather(arrays, variable, here)[done]
+            if variable.key in before:
+                results[variable.path][done] = _gather(arrays, before[variable.key], here)[done]
         writer.write(block, results, flush=True)
 
 
-def _gather(arrays: Arrays, variable: Variable, here: Sequence[Source]) -> NDArray[Any]:
+def _gather(arrays: ArrayReader, variable: Variable, here: Sequence[Origin]) -> NDArray[Any]:
     """A new block's values from the old store; blank where that lacks the case."""
     known = [np.flatnonzero(origin.positions >= 0) for origin in here]
     # The new axes that the old store has too, in its order.

@@ -11,8 +11,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from arzsim.store.blocks import Blocks
+from arzsim.store.detectors import detector_positions
 from arzsim.store.files import CHUNK_KEYS, chunk_name, codecs, encode, json_bytes, write_file
-from arzsim.store.variables import Variable, variables_of
+from arzsim.store.variables import Variable, name_in, variables_of
 from arzsim.study.core import Coordinate, Study
 
 FORMAT_VERSION = 1
@@ -25,10 +26,11 @@ class Layout:
 
     study: Study
     blocks: Blocks
+    lacking: frozenset[str] = frozenset()  # keys of variables that came after the store was made
 
     @cached_property
     def variables(self) -> tuple[Variable, ...]:
-        return variables_of(self.study)
+        return tuple(each for each in variables_of(self.study) if each.key not in self.lacking)
 
     @cached_property
     def chunked(self) -> tuple[Variable, ...]:
@@ -51,17 +53,35 @@ class Layout:
             "junction": Coordinate(np.array(junctions, object), "1", "junction"),
         }
         time = {"time": Coordinate(np.array(study.record_times, float), "h", "time")}
-        groups = {"": names}
+        groups = {"": _indices(names)}
         if study.record_times:
-            groups["series/"] = names | time
+            groups["series/"] = _indices(names | time)
+        if self._has_detectors:
+            groups[f"{name_in(study, 'detectors')}/"] = _indices(time) | self._detectors()
         for road, centres in study.cell_centres.items():
             x = Coordinate(centres, "km", "distance from the upstream end")
-            groups[f"fields/{road}/"] = time | {"x": x}
+            groups[f"fields/{road}/"] = _indices(time | {"x": x})
         return {
             group + name: entry
             for group, own in groups.items()
-            for name, entry in (sweep | {dim: (dim, each) for dim, each in own.items()}).items()
+            for name, entry in (sweep | own).items()
         }
+
+    @property
+    def _has_detectors(self) -> bool:
+        return any(each.key.startswith("detectors/") for each in self.variables)
+
+    def _detectors(self) -> dict[str, tuple[str, Coordinate]]:
+        study = self.study
+        names = np.array([each.name for each in study.detectors], object)
+        roads = np.array([each.road for each in study.detectors], object)
+        coordinates = {
+            "detector": Coordinate(names, "1", "detector"),
+            "position": Coordinate(detector_positions(study), "km", "position along the route"),
+            "detector_road": Coordinate(roads, "1", "road of the detector"),
+        }
+        dim = name_in(study, "detector")
+        return {name_in(study, key): (dim, each) for key, each in coordinates.items()}
 
     @cached_property
     def nodes(self) -> dict[str, Document]:
@@ -69,11 +89,13 @@ class Layout:
         nodes = {}
         for path, (dim, coordinate) in self.coordinates.items():
             shape = coordinate.values.shape
-            attributes = {"long_name": coordinate.long_name, "units": coordinate.units}
-            nodes[path] = _array((dim,), shape, shape, coordinate.values.dtype, attributes)
+            attributes = {
+                "long_name": coordinate.long_name,
+                "units": standard_units(coordinate.units),
+            }
+            nodes[path] = array_node((dim,), shape, shape, coordinate.values.dtype, attributes)
         nodes |= {variable.path: self._result_array(variable) for variable in self.variables}
-        groups = {parent for path in nodes for parent in _ancestors(path)}
-        return nodes | {group: _group({}, {}) for group in sorted(groups)}
+        return with_groups(nodes)
 
     def _result_array(self, variable: Variable) -> Document:
         attributes: Document = {"long_name": variable.long_name, "units": variable.units}
@@ -84,10 +106,12 @@ class Layout:
             attributes["flag_meanings"] = " ".join(spell(flag.name) for flag in variable.flags)
         axes = self.study.axes
         labels = [name for axis in axes if axis.kind != "values" for name in axis.coordinates]
+        if variable.key.startswith("detectors/"):
+            labels += [name_in(self.study, key) for key in ("position", "detector_road")]
         # CF's list of coordinates cannot hold a name with a space.
         if labels := [name for name in labels if len(name.split()) == 1]:
             attributes["coordinates"] = " ".join(labels)
-        return _array(
+        return array_node(
             (*(axis.name for axis in axes), *variable.dims),
             self.blocks.shape + variable.shape,
             self.blocks.chunks + variable.shape,
@@ -108,14 +132,14 @@ class Layout:
         """Lay out a store, with every case pending, in a directory that does not exist yet."""
         for path, node in self.nodes.items():
             if node["node_type"] == "group":
-                node = _group({}, _below(path, self.nodes))
+                node = group_node({}, _below(path, self.nodes))
             (directory / path).mkdir(parents=True, exist_ok=True)
             write_file(directory / path / "zarr.json", json_bytes(node))
         for path, (_, coordinate) in self.coordinates.items():
             values: NDArray[Any] = coordinate.values
             if values.size:
                 write_file(directory / path / chunk_name([0]), encode(values))
-        write_file(directory / "zarr.json", json_bytes(_group(attributes, self.nodes)))
+        write_file(directory / "zarr.json", json_bytes(group_node(attributes, self.nodes)))
 
 
 def study_attributes(study: Study) -> Document:
@@ -125,6 +149,25 @@ def study_attributes(study: Study) -> Document:
         "description": study.description,
         "study": json.dumps(study.resolved),
     }
+
+
+def standard_units(units: str) -> str:
+    """As UDUNITS spells them, which takes `mph` for a milliphot."""
+    return "mile/hour" if units == "mph" else units
+
+
+def usual_units(units: str) -> str:
+    """As a study file spells them."""
+    return "mph" if units == standard_units("mph") else units
+
+
+def with_groups(arrays: dict[str, Document]) -> dict[str, Document]:
+    groups = {parent for path in arrays for parent in _ancestors(path)}
+    return arrays | {group: group_node({}, {}) for group in sorted(groups)}
+
+
+def _indices(coordinates: dict[str, Coordinate]) -> dict[str, tuple[str, Coordinate]]:
+    return {dim: (dim, each) for dim, each in coordinates.items()}
 
 
 def _ancestors(path: str) -> list[str]:
@@ -139,7 +182,7 @@ def _below(group: str, nodes: Mapping[str, Document]) -> dict[str, Document]:
     }
 
 
-def _group(attributes: Document, members: Mapping[str, Document]) -> Document:
+def group_node(attributes: Document, members: Mapping[str, Document]) -> Document:
     # xarray warns about a group that does not list the metadata of its members.
     return {
         "zarr_format": 3,
@@ -158,7 +201,7 @@ def _tree_order(path: str) -> tuple[int, list[str]]:
     return path.count("/"), path.split("/")
 
 
-def _array(
+def array_node(
     dims: tuple[str, ...],
     shape: tuple[int, ...],
     chunks: tuple[int, ...],

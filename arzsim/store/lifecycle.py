@@ -7,7 +7,7 @@ import shutil
 import uuid
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from importlib.metadata import version
 from pathlib import Path
 from typing import Literal
@@ -16,14 +16,13 @@ import numpy as np
 
 from arzsim.errors import InputError
 from arzsim.store import swapping
-from arzsim.store.changes import differences, sources
+from arzsim.store.changes import differences, origins_of
 from arzsim.store.compatibility import numerics_version, outdated
 from arzsim.store.growth import copy_cases
 from arzsim.store.layout import FORMAT_VERSION, Document, Layout, study_attributes
 from arzsim.store.lock import locked
-from arzsim.store.reading import Arrays
 from arzsim.store.root import Root
-from arzsim.store.writing import Writer, torn_blocks
+from arzsim.store.writing import Writer
 
 OnConflict = Literal["refuse", "overwrite", "set aside"]
 
@@ -58,7 +57,7 @@ def is_finished(request: Request) -> bool:
         and not root.unreadable()
         and (study_attributes(study) | {"finished": 1}).items() <= root.attributes.items()
         and not outdated(root.attributes, study)
-        and not torn_blocks(root.path, root.layout)
+        and not root.torn_blocks()
     )
 
 
@@ -70,11 +69,11 @@ def writing(request: Request, say: Callable[[str], None]) -> Iterator[Writer]:
     path.parent.mkdir(parents=True, exist_ok=True)
     with locked(path):
         swapping.settle(path)
-        root = _bring_up_to_date(request, say)
+        root, layout = _bring_up_to_date(request, say)
         with _staging(path) as staging:
             changes = {"finished": 0, "versions": _versions(root.attributes["versions"])}
             root = root.with_attributes(request.attributes | changes, staging)
-            yield Writer(path, Layout(request.layout.study, root.blocks), staging)
+            yield Writer(path, layout, staging)
             root.with_attributes({"finished": 1}, staging)
 
 
@@ -89,7 +88,7 @@ def _require_store_or_nothing(path: Path) -> None:
         )
 
 
-def _bring_up_to_date(request: Request, say: Callable[[str], None]) -> Root:
+def _bring_up_to_date(request: Request, say: Callable[[str], None]) -> tuple[Root, Layout]:
     path = request.path
     old = Root.find(path)
     if old and (conflicts := _conflicts(old, request)):
@@ -107,11 +106,14 @@ def _bring_up_to_date(request: Request, say: Callable[[str], None]) -> Root:
     if old:
         _shut_out_earlier_runs(path)
         _forget_torn_blocks(old, say)
-        if _fits(old, request.layout):
-            return old
+        # A variable that the old cases lack is left out, or it would be NaN for them.
+        request = replace(request, layout=replace(request.layout, lacking=old.layout.lacking))
+        resumed = replace(request.layout, blocks=old.blocks)
+        if _fits(old, resumed):
+            return old, resumed
         say(f"The study has grown or been rearranged: carrying over the cases of {path}.")
     _replace(request, old)
-    return Root.open(path)
+    return Root.open(path), request.layout
 
 
 def _conflicts(old: Root, request: Request) -> list[str]:
@@ -124,13 +126,14 @@ def _conflicts(old: Root, request: Request) -> list[str]:
     found = outdated(old.attributes, layout.study)
     if not _has_arrays_of(old, layout):
         return [*found, "its arrays have been rewritten by another program"]
-    if name := Arrays(old.path, old.nodes).other_coordinate(layout):
+    if name := old.arrays.other_coordinate(layout):
         found.append(f"the stored coordinate {name} is not what the stored study gives here")
     return found + differences(layout.study, request.layout.study) or request.spot_check(old)
 
 
 def _has_arrays_of(root: Root, layout: Layout) -> bool:
-    keys = ("shape", "data_type", "chunk_grid", "chunk_key_encoding", "codecs")
+    """Attributes aside, which differ between releases."""
+    keys = ("shape", "dimension_names", "data_type", "chunk_grid", "chunk_key_encoding", "codecs")
     return all(
         root.nodes.get(path, {}).get(key) == node.get(key)
         for path, node in layout.nodes.items()
@@ -140,15 +143,15 @@ def _has_arrays_of(root: Root, layout: Layout) -> bool:
 
 def _fits(old: Root, new: Layout) -> bool:
     """Whether the new study can go on in the old store as it is."""
-    resumed = Layout(new.study, old.blocks)
     return (
         all(
-            source.axis == number
-            and np.array_equal(source.positions, np.arange(len(source.positions)))
-            for number, source in enumerate(sources(old.layout.study, new.study))
+            origin.axis == number
+            and np.array_equal(origin.positions, np.arange(len(origin.positions)))
+            for number, origin in enumerate(origins_of(old.layout.study, new.study))
         )
-        and resumed.nodes == old.nodes
-        and not Arrays(old.path, old.nodes).other_coordinate(resumed)
+        and new.nodes.keys() == old.nodes.keys()
+        and _has_arrays_of(old, new)
+        and not old.arrays.other_coordinate(new)
     )
 
 
@@ -200,7 +203,7 @@ def _shut_out_earlier_runs(store: Path) -> None:
 
 
 def _forget_torn_blocks(root: Root, say: Callable[[str], None]) -> None:
-    torn = torn_blocks(root.path, root.layout)
+    torn = root.torn_blocks()
     if torn:
         say(f"Files of {len(torn):,} blocks are missing from the store; they are computed again.")
     for block in torn:

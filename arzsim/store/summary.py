@@ -3,19 +3,17 @@
 from collections import Counter, defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass, field
-from pathlib import Path
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
 from arzsim.flags import Reason, Status
+from arzsim.store.addresses import StoreLike
 from arzsim.store.blocks import Blocks
 from arzsim.store.compatibility import outdated, stored_version
-from arzsim.store.reading import Arrays, StoreLike
 from arzsim.store.root import Root
 from arzsim.store.wording import case_label, counted, describe_axis
-from arzsim.store.writing import torn_blocks
 from arzsim.study.core import Study
 
 STEADY = 1e-3  # a case is steady if its drift is below this
@@ -47,7 +45,7 @@ class Summary:
 
 def show(store: StoreLike) -> Summary:
     """What a store holds, how far it is, and which cases are invalid or failed and why."""
-    return summarize(Root.open(Path(store).expanduser()))
+    return summarize(Root.open(store))
 
 
 def findings(summary: Summary) -> str:
@@ -57,7 +55,7 @@ def findings(summary: Summary) -> str:
 
 def summarize(root: Root) -> Summary:
     study = root.layout.study
-    arrays = Arrays(root.path, root.nodes)
+    arrays = root.arrays
     slabs = Blocks.of_about(_VALUES_READ_AT_ONCE / len(study.roads), study.shape)
     statuses = np.zeros(len(Status), int)
     counts: Counter[str] = Counter()
@@ -65,7 +63,7 @@ def summarize(root: Root) -> Summary:
     for slab in slabs:
         status = arrays.read("status", slabs.region(slab)).ravel()
         statuses += [np.count_nonzero(status == each) for each in Status]
-        for remark, applies in _remarks(root, arrays, slabs, slab, status).items():
+        for remark, applies in _remarks(root, slabs, slab, status).items():
             cases = np.flatnonzero(applies)
             counts[remark] += len(cases)
             for case in cases[: _EXAMPLES - len(examples[remark])]:
@@ -83,7 +81,7 @@ def summarize(root: Root) -> Summary:
                 lines.append("    ...")
     if pending:
         lines.append(f"  {1 - pending / study.size:.1%} done; `arzsim run` goes on from here.")
-    if torn := torn_blocks(root.path, root.layout):
+    if torn := root.torn_blocks():
         lines.append(
             f"  Files of {counted(len(torn), 'block')} are missing; `arzsim run` mends that."
         )
@@ -102,10 +100,10 @@ def summarize(root: Root) -> Summary:
 
 
 def _remarks(
-    root: Root, arrays: Arrays, slabs: Blocks, slab: int, status: NDArray[Any]
+    root: Root, slabs: Blocks, slab: int, status: NDArray[Any]
 ) -> dict[str, NDArray[np.bool_]]:
     """The cases of a slab that each remark applies to."""
-    region = slabs.region(slab)
+    arrays, region = root.arrays, slabs.region(slab)
     remarks = {}
     if (status > Status.OK).any():
         reasons = arrays.read("reason", region).ravel()
@@ -129,8 +127,10 @@ def _reason_name(number: int) -> str:
 
 def _rho_max(study: Study, positions: Sequence[NDArray[np.intp]], count: int) -> NDArray[Any]:
     settings: dict[str, Any] = {**study.settings, **study.swept(positions)}
-    columns = [np.broadcast_to(settings[f"{road}.rho_max"], count) for road in study.roads]
-    return np.stack(columns, axis=1)
+    limits = (
+        settings[f"{road}.rho_max"] * settings.get(f"{road}.lanes", 1) for road in study.roads
+    )
+    return np.stack([np.broadcast_to(limit, count) for limit in limits], axis=1)
 
 
 def _contents(root: Root) -> str:
@@ -138,7 +138,7 @@ def _contents(root: Root) -> str:
     paths = [variable.path for variable in root.layout.variables]
     groups = dict.fromkeys(path.rpartition("/")[0] for path in paths if "/" in path)
     rows = {
-        "Store": f"{root.path} (format {attributes['format_version']}, "
+        "Store": f"{root.source} (format {attributes['format_version']}, "
         f"arzsim {attributes['arzsim_version']}, numerics {stored_version(attributes)})",
         "Study": ": ".join(filter(None, [study.name, study.description])),
         "Roads": ", ".join(study.roads),

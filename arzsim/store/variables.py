@@ -11,6 +11,7 @@ from numpy.typing import NDArray
 from arzsim.flags import Reason, Status
 from arzsim.model.names import MergeCase
 from arzsim.study.core import Study
+from arzsim.study.names import result_name
 
 # By variable; the first dimension of each array counts cases.
 Results = dict[str, NDArray[Any]]
@@ -42,6 +43,18 @@ _SERIES: list[_Row] = [
     ("series/queue", ("time", "road"), "veh", "vehicles waiting to enter"),
     ("series/outflow", ("time", "junction"), "veh/h", "flow through the junction"),
 ]
+# Stores of the first release lack these, and their axes may have taken the names.
+_LATER_GODUNOV: list[_Row] = [
+    ("distance", (), "veh km", "distance driven by all vehicles"),
+    ("delay", (), "veh h", "time spent less the time that the distance takes at v_ref"),
+    ("peak_queue", ("road",), "veh", "most vehicles waiting to enter"),
+]
+_DETECTORS: list[_Row] = [
+    ("detectors/flow", ("time", "detector"), "veh/h", "mean flow since the previous record"),
+    ("detectors/density", ("time", "detector"), "veh/km", "mean density since the previous record"),
+    ("detectors/speed", ("time", "detector"), "km/h", "flow over density"),
+]
+_COMPUTED = False
 _FIELDS = [("density", "veh/km"), ("speed", "km/h")]
 _FLAGS: dict[str, type[IntEnum]] = {"merge_case": MergeCase, "status": Status, "reason": Reason}
 
@@ -50,11 +63,13 @@ _FLAGS: dict[str, type[IntEnum]] = {"merge_case": MergeCase, "status": Status, "
 class Variable:
     """What is stored under one path for every case."""
 
-    path: str
+    key: str  # as the solver and the docs name it
+    path: str  # the same, unless an axis has taken the name
     dims: tuple[str, ...]
     shape: tuple[int, ...]
     units: str
     long_name: str
+    is_later: bool = False  # whether a store may lack it
 
     @property
     def flags(self) -> type[IntEnum] | None:
@@ -74,22 +89,35 @@ def variables_of(study: Study) -> tuple[Variable, ...]:
         "road": len(study.roads),
         "junction": len(study.junctions),
         "time": len(study.record_times),
+        "detector": len(study.detectors),
     }
-    rows = _ALWAYS + _GODUNOV if uses_godunov(study) else _ALWAYS
+    rows = list(_ALWAYS)
+    if uses_godunov(study):
+        rows += _GODUNOV + (_LATER_GODUNOV if _COMPUTED else [])
     if study.record_times:
-        rows = rows + _SERIES
-    fields = [
-        Variable(f"fields/{road}/{name}", ("time", "x"), (sizes["time"], len(x)), units, name)
-        for road, x in study.cell_centres.items()
-        for name, units in _FIELDS
-    ]
-    return (
-        *(
-            Variable(path, dims, tuple(sizes[dim] for dim in dims), units, long_name)
-            for path, dims, units, long_name in rows
-        ),
-        *fields,
-    )
+        rows += _SERIES
+    if study.detectors and _COMPUTED:
+        rows += _DETECTORS
+    variables = []
+    for row in rows:
+        key, dims, units, long_name = row
+        shape = tuple(sizes[dim] for dim in dims)
+        path, dims = name_in(study, key), tuple(name_in(study, dim) for dim in dims)
+        is_later = row in _LATER_GODUNOV + _DETECTORS
+        variables.append(Variable(key, path, dims, shape, units, long_name, is_later))
+    for road, x in study.cell_centres.items():
+        for name, units in _FIELDS:
+            path = f"fields/{road}/{name}"
+            variables.append(
+                Variable(path, path, ("time", "x"), (sizes["time"], len(x)), units, name)
+            )
+    return tuple(variables)
+
+
+def name_in(study: Study, key: str) -> str:
+    """The name or path that a result has in the store of this study."""
+    taken = [name for axis in study.axes for name in (axis.name, *axis.coordinates)]
+    return "/".join(result_name(part, taken) for part in key.split("/"))
 
 
 def uses_godunov(study: Study) -> bool:

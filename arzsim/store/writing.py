@@ -12,9 +12,10 @@ from numpy.typing import NDArray
 
 from arzsim.flags import Status
 from arzsim.store.blocks import Blocks
+from arzsim.store.chunks import ArrayReader, CheckedFiles
 from arzsim.store.files import chunk_index, encode, write_file
 from arzsim.store.layout import Layout
-from arzsim.store.reading import Arrays
+from arzsim.store.sources import Folder
 from arzsim.store.variables import Results, Variable
 
 # Held while a block is put in place. A process that is about to quit takes it first.
@@ -102,8 +103,9 @@ class Writer:
     def _is_written(self, block: int) -> bool:
         return (self.path / self.layout.status_file(block)).exists()
 
-    def _arrays(self) -> Arrays:
-        return Arrays(self.path, self.layout.nodes)
+    def _arrays(self) -> ArrayReader:
+        nodes = self.layout.nodes
+        return ArrayReader(CheckedFiles(Folder(self.path), nodes, finished=False), nodes)
 
 
 def is_open(status: NDArray[Any]) -> NDArray[np.bool_]:

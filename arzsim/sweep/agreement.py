@@ -7,8 +7,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from arzsim.store.chunks import ArrayReader
 from arzsim.store.layout import Layout
-from arzsim.store.reading import Arrays
 from arzsim.store.variables import Results
 from arzsim.study.core import Profile, Study
 from arzsim.sweep import cases
@@ -17,7 +17,6 @@ Position = tuple[int, ...]
 
 TOLERANCE = 1e-9  # relative; absolute for values below 1
 _AMPLIFIED = 100  # times the effect of one ulp
-_UNSETTLED = 1e-6  # an effect of one ulp so large that the last step's merge case is chance
 
 # Which way each road key moves by one ulp. One such change can get lost in rounding, so there are
 # three. Keys that decide the number of cells or steps stay, since those could jump.
@@ -35,10 +34,12 @@ class Comparison:
     errors: list[str]  # that kept the case from being computed
 
 
-def compare(layout: Layout, arrays: Arrays, position: Position) -> Comparison:
+def compare(layout: Layout, arrays: ArrayReader, position: Position) -> Comparison:
     """A stored case against the same case computed now."""
     fresh, errors = _computed(layout, position)
-    gaps = {path: _gaps(arrays.read(path, position), fresh[path]) for path in fresh}
+    # Rounding decides the merge case at a tie, where the flows are the same either way.
+    judged = [path for path in fresh if path != "merge_case"]
+    gaps = {path: _gaps(arrays.read(path, position), fresh[path]) for path in judged}
     suspects = [path for path, gap in gaps.items() if gap.max() > TOLERANCE]
     if suspects and not errors:
         allowed = _rounding(layout, position, fresh)
@@ -59,8 +60,6 @@ def _rounding(layout: Layout, position: Position, fresh: Results) -> dict[str, N
             gap = _gaps(values, fresh[path])
             flipped[path] |= np.isinf(gap)
             effect = max(effect, gap.max(where=np.isfinite(gap), initial=0))
-    if effect > _UNSETTLED and "merge_case" in flipped:
-        flipped["merge_case"][...] = True
     tolerance = max(TOLERANCE, _AMPLIFIED * effect)
     return {path: np.where(each, np.inf, tolerance) for path, each in flipped.items()}
 

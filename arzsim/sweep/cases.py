@@ -26,6 +26,7 @@ def compute(layout: Layout, positions: list[NDArray[np.intp]]) -> tuple[Results,
         start, stop = spans.pop()
         try:
             part = compute_cases(layout.study, [each[start:stop] for each in positions])
+            part = {each.path: part[each.key] for each in layout.chunked}
         except Exception as error:
             if stop - start > 1:
                 middle = (start + stop) // 2

@@ -1,7 +1,6 @@
 """A run from start to end: make the store ready, find workers, compute what is missing."""
 
 import errno
-import os
 import tempfile
 from functools import partial
 from pathlib import Path
@@ -9,8 +8,8 @@ from typing import TYPE_CHECKING
 
 from arzsim.errors import InputError, RunError
 from arzsim.store import lifecycle, open_results
+from arzsim.store.addresses import StoreLike, is_url
 from arzsim.store.lifecycle import OnConflict
-from arzsim.store.reading import StoreLike
 from arzsim.store.root import Root
 from arzsim.store.summary import Summary, findings, summarize
 from arzsim.store.variables import bytes_per_case
@@ -87,8 +86,11 @@ def fill_store(
     scratch: bool = False,
 ) -> Summary:
     """A `scratch` store is this process's own, which workers elsewhere cannot reach."""
-    if "://" in os.fspath(store):
-        raise InputError(f"{store}: a store is a directory on a file system, not a URL.")
+    if is_url(store):
+        raise InputError(
+            f"{store}: a store is written to a directory on a file system, not a URL. "
+            "Upload it when it is done; it can be analysed from there."
+        )
     path = Path(store).expanduser().resolve()
     check = partial(spot_check, say=reporter.say)
     request = lifecycle.Request(path, plan(study), numerics_id(), on_conflict, check)

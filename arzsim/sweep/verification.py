@@ -2,17 +2,16 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass, field
-from pathlib import Path
 
 import numpy as np
 
 from arzsim.errors import InputError, RunError
+from arzsim.store.addresses import StoreLike
 from arzsim.store.blocks import Blocks
 from arzsim.store.compatibility import outdated
-from arzsim.store.reading import Arrays, StoreLike
 from arzsim.store.root import Root
 from arzsim.store.wording import case_label, counted
-from arzsim.store.writing import is_open, torn_blocks
+from arzsim.store.writing import is_open
 from arzsim.study.core import Study
 from arzsim.sweep.agreement import TOLERANCE, Comparison, Position, compare
 from arzsim.sweep.numerics import numerics_id
@@ -45,9 +44,9 @@ def verify(store: StoreLike, *, sample: int = 100, seed: int = 0) -> Verdict:
     """Recompute so many randomly chosen cases of a store, and compare every variable."""
     if sample < 1 or seed < 0:
         raise InputError("`sample` must be at least 1, and `seed` at least 0.")
-    root = Root.open(Path(store).expanduser())
+    root = Root.open(store)
     layout = root.layout
-    torn = torn_blocks(root.path, layout)
+    torn = root.torn_blocks()
     chosen = _sample(root, torn, sample, seed)
     if not chosen and not torn:
         raise InputError(f"{store} has no finished case to verify.")
@@ -63,7 +62,7 @@ def verify(store: StoreLike, *, sample: int = 100, seed: int = 0) -> Verdict:
     faults = [
         f"The store is out of date: {each}." for each in outdated(root.attributes, layout.study)
     ]
-    if other := Arrays(root.path, root.nodes).other_coordinate(layout):
+    if other := root.arrays.other_coordinate(layout):
         faults.append(f"The stored coordinate {other} differs from that of the stored study.")
     if torn:
         faults.append(
@@ -78,14 +77,16 @@ def spot_check(root: Root, say: Callable[[str], None]) -> list[str]:
         return []
     study = root.layout.study
     count = int(np.clip(_SPOT_CHECK_SECONDS / seconds_per_case(study), *_SPOT_CHECK_CASES))
-    candidates = _sample(root, torn_blocks(root.path, root.layout), 1000, 0)
+    candidates = _sample(root, root.torn_blocks(), 1000, 0)
     if not (chosen := _varied(study, candidates)[:count]):
         return []
-    say(f"Other code wrote {root.path}: checking {counted(len(chosen), 'case')} against this one.")
+    say(
+        f"Other code wrote {root.source}: checking {counted(len(chosen), 'case')} against this one."
+    )
     compared = _compare(root, chosen, say)
     # That is no reason to set a store aside, let alone to delete it.
     if errors := [error for each in compared.values() for error in each.errors]:
-        raise RunError(f"The cases of {root.path} cannot be checked on this machine: {errors[0]}")
+        raise RunError(f"The cases of {root.source} cannot be checked on this machine: {errors[0]}")
     if not (problems := _problems(study, compared)):
         return []
     return [
@@ -99,7 +100,7 @@ def require_same_results(root: Root, say: Callable[[str], None], mixer: str) -> 
     if found := outdated(root.attributes, root.layout.study) or spot_check(root, say):
         listed = "".join(f"\n  - {each}" for each in found)
         raise InputError(
-            f"{mixer} would mix cases from different numerics with those of {root.path}:{listed}\n"
+            f"{mixer} would mix cases of different numerics with those of {root.source}:{listed}\n"
             "Run the study again, with --set-aside to keep the old store."
         )
 
@@ -110,8 +111,7 @@ def _compare(
     from arzsim.sweep.compute import warm_up
 
     warm_up(root.layout.study, say)
-    arrays = Arrays(root.path, root.nodes)
-    return {position: compare(root.layout, arrays, position) for position in sorted(chosen)}
+    return {position: compare(root.layout, root.arrays, position) for position in sorted(chosen)}
 
 
 def _problems(study: Study, compared: dict[Position, Comparison]) -> list[str]:
@@ -132,7 +132,7 @@ def _closeness(compared: dict[Position, Comparison]) -> str:
 def _sample(root: Root, torn: list[int], size: int, seed: int) -> list[Position]:
     """Finished cases in random order, all equally likely: those that draw the smallest numbers."""
     rng = np.random.default_rng(seed)
-    arrays, blocks = Arrays(root.path, root.nodes), root.blocks
+    arrays, blocks = root.arrays, root.blocks
     slabs = Blocks.of_about(4_000_000, blocks.shape)
     drawn: list[tuple[float, Position]] = []
     for slab in slabs:
