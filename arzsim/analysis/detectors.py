@@ -75,7 +75,9 @@ def interval_of(series: xr.Dataset) -> float:
 
 def pairs_of(series: xr.Dataset, upstream: Any = None, downstream: Any = None) -> list[Pair]:
     """Neighbouring detectors: all of them, those with one end named, or the two that are named."""
-    up, down = (None if name is None else _named(series, name) for name in (upstream, downstream))
+    up, down = (
+        None if name is None else detector_named(series, name) for name in (upstream, downstream)
+    )
     if up is not None and down is not None:
         _check_order(series, up, down)
         return [(up, down)]
@@ -91,7 +93,7 @@ def pairs_of(series: xr.Dataset, upstream: Any = None, downstream: Any = None) -
     return pairs
 
 
-def _named(series: xr.Dataset, name: Any) -> str:
+def detector_named(series: xr.Dataset, name: Any) -> str:
     """The detector of this name. A milepost may be given as a number."""
     names = series["detector"].values.tolist()
     if str(name) in names:

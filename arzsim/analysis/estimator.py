@@ -18,8 +18,8 @@ Mask = NDArray[np.bool_]
 Values = NDArray[np.float64]
 
 SUSTAINED = 0.25  # h: how long a state must last to count, and the span of the best flow
-_BEFORE = 0.5  # h of free flow before a breakdown
-_AFTER = 1.0  # h of a breakdown in which its discharge is measured
+BEFORE = 0.5  # h of free flow before a breakdown
+AFTER = 1.0  # h of a breakdown in which its discharge is measured
 _BUSY = 0.9  # of the usual flow before a breakdown
 
 
@@ -51,7 +51,7 @@ class Readings:
 
 
 def events(readings: Readings) -> list[Event]:
-    sustained, before, after = map(readings.count, (SUSTAINED, _BEFORE, _AFTER))
+    sustained, before, after = map(readings.count, (SUSTAINED, BEFORE, AFTER))
     starts, ends = runs(readings.queued)
     starts = starts[ends - starts >= sustained]
     if not starts.size:
@@ -94,7 +94,7 @@ def calm_drops(readings: Readings, usual_flow: float) -> list[float]:
 
     Picking the best 15 min shows a drop even there; a real one has to stand out from it.
     """
-    sustained, before, after = map(readings.count, (SUSTAINED, _BEFORE, _AFTER))
+    sustained, before, after = map(readings.count, (SUSTAINED, BEFORE, AFTER))
     drops = []
     for first, end in zip(*runs(readings.free), strict=True):
         for start in range(first + before, end - after + 1, sustained):
