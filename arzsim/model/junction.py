@@ -1,6 +1,6 @@
 """`solve_junction`: Riemann problems at one junction, for scalars or broadcast arrays."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -8,8 +8,12 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from arzsim.errors import InputError
-from arzsim.model.junction_kernel import BRANCH, solve_problems
-from arzsim.model.names import GAMMA_RANGE, MERGE_RULES, MergeCase
+from arzsim.model import arguments, diagram
+from arzsim.model.arguments import numbers
+from arzsim.model.junction_kernel import BRANCH, solve_nodes, solve_problems
+from arzsim.model.merges import rule_number
+from arzsim.model.names import GAMMA_RANGE, MAX_JUNCTION_ROADS, MERGE_RULES, USER_RULES, MergeCase
+from arzsim.model.node import INCOMING, OUTGOING, node_solver
 from arzsim.model.road import Law, equilibrium_speed
 
 _CASE_NAMES = np.array([case.name for case in MergeCase], dtype=object)
@@ -17,27 +21,58 @@ _CASE_NAMES = np.array([case.name for case in MergeCase], dtype=object)
 
 @dataclass(frozen=True)
 class Road:
-    """A road and its uniform state, in veh/km and km/h. Any field may be an array.
+    """A road and its uniform state, in veh/km, km/h and veh/h. Any field may be an array.
 
     `speed` defaults to V(density). The density may exceed `rho_max`, as junction states can.
+    The other fields are those of a study file: `rho_max` and `capacity` are for one lane, and
+    `density` is for all. `capacity` makes it a real road, whose `gamma` defaults to 1.
     """
 
     rho_max: ArrayLike
     v_ref: ArrayLike
-    gamma: ArrayLike
+    gamma: ArrayLike | None = None
     density: ArrayLike = 0.0
     speed: ArrayLike | None = None
+    lanes: ArrayLike = 1
+    capacity: ArrayLike | None = None
+    critical_speed: ArrayLike | None = None
+    discharge: ArrayLike | None = None
 
     def __post_init__(self) -> None:
-        for name in ("rho_max", "v_ref"):
-            _numbers(name, getattr(self, name), "above 0", lambda x: x > 0)
+        for name in ("rho_max", "v_ref", "lanes"):
+            numbers(name, getattr(self, name), "above 0", lambda x: x > 0)
+        if self.gamma is None:
+            if self.capacity is None:
+                raise InputError("A road needs gamma, unless it has a capacity")
+            object.__setattr__(self, "gamma", 1.0)
         low, high = GAMMA_RANGE
-        _numbers(
+        numbers(
             "gamma", self.gamma, f"from {low:g} to {high:g}", lambda x: (x >= low) & (x <= high)
         )
-        _numbers("density", self.density, "0 or more", lambda x: x >= 0)
+        numbers("density", self.density, "0 or more", lambda x: x >= 0)
         if self.speed is not None:
-            _numbers("speed", self.speed, "0 or more", lambda x: x >= 0)
+            numbers("speed", self.speed, "0 or more", lambda x: x >= 0)
+        if self.capacity is None:
+            given = {"critical_speed": self.critical_speed, "discharge": self.discharge}
+            arguments.refuse("a road without a capacity", **given)
+        else:
+            _check_real_road(self)
+
+
+def _check_real_road(road: Road) -> None:
+    numbers("capacity", road.capacity, "above 0", lambda x: x > 0)
+    if road.discharge is not None:
+        numbers("discharge", road.discharge, "above 0, up to 1", lambda x: (x > 0) & (x <= 1))
+    if road.critical_speed is not None:
+        numbers("critical_speed", road.critical_speed, "above 0", lambda x: x > 0)
+    arguments.common_shape(*vars(road).values())
+    d = _diagram(road)
+    right = "from half of v_ref to v_ref"
+    numbers(
+        "critical_speed", d.critical_speed, right, lambda x: (2 * x >= d.v_ref) & (x <= d.v_ref)
+    )
+    right = "below rho_max × critical_speed, for one lane"
+    numbers("capacity", road.capacity, right, lambda _: d.critical_density < d.rho_max)
 
 
 @dataclass(frozen=True)
@@ -47,8 +82,8 @@ class JunctionSolution:
     incoming_flux: tuple[Any, ...]  # one for each incoming road
     outgoing_flux: tuple[Any, ...]
     outflow: Any  # the total
-    mixed_w: Any  # of the traffic that leaves the junction; NaN where nothing flows
-    case: Any  # the paper's name, such as "H1a"; "none" but for a merge under "pareto"
+    mixed_w: Any  # the mean of the traffic that leaves the junction; NaN where nothing flows
+    case: Any  # the paper's name, such as "H1a"; "none" but for a 2-to-1 merge under "pareto"
     incoming: tuple[Road, ...]  # the junction states (ρ̂, v̂)
     outgoing: tuple[Road, ...]
 
@@ -57,117 +92,138 @@ def solve_junction(
     incoming: Road | Sequence[Road],
     outgoing: Road | Sequence[Road],
     *,
-    priority: ArrayLike | None = None,
+    priority: ArrayLike | Sequence[ArrayLike] | None = None,
     split: ArrayLike | Sequence[ArrayLike] | None = None,
     rule: str | None = None,
 ) -> JunctionSolution:
-    """Solve the Riemann problem at a 1-to-1 junction, a 1-to-m diverge or a 2-to-1 merge.
+    """Solve the Riemann problem at a junction with any numbers of roads.
 
-    A merge takes `priority`, the share that the first road asks for (default 0.5), and `rule`
-    (default "pareto"). A diverge needs `split`: a list or tuple with the share of each outgoing
-    road or, for two roads, the first one's share as a number or NumPy array.
+    A 2-to-1 merge takes `priority`, the share that the first road asks for (default 0.5), and
+    `rule` (default "pareto"), which may name a rule of your own. A diverge needs `split`: a list or
+    tuple with the share of each outgoing road or, for two roads, the first one's share as a number
+    or NumPy array.
+
+    At any other junction, `priority` lists a share for each incoming road (default equal). With
+    several outgoing roads, `split` lists each incoming road's shares: [[0.8, 0.2], [0.1, 0.9]].
     """
     incoming, outgoing = _roads("incoming", incoming), _roads("outgoing", outgoing)
-    if (len(incoming), len(outgoing)) == (2, 1):
-        _refuse("a merge", split=split)
-        shares = [_share("priority", 0.5 if priority is None else priority), 0.0, 1.0]
-    elif len(incoming) == 1 and outgoing:
-        _refuse("a junction with one incoming road", priority=priority, rule=rule)
-        shares = [1.0, *_split(split, len(outgoing))]
+    n, m = len(incoming), len(outgoing)
+    roads = [*incoming, *outgoing]
+    if (n, m) == (2, 1):
+        arguments.refuse("a merge", split=split)
+        problems, cases = _solve_merges(roads, 0.5 if priority is None else priority, rule)
     else:
-        raise InputError(
-            f"The model has no {len(incoming)}-to-{len(outgoing)} junction, only 1-to-1, 1-to-m"
-            " and 2-to-1. In a study, join the incoming roads two at a time with merges and short"
-            " roads, then divide the last of these with a diverge."
-        )
-    if rule is not None and rule not in MERGE_RULES:
-        raise InputError(f"rule is {rule!r}; it must be one of {', '.join(MERGE_RULES)}")
-
-    problems = _problems([*incoming, *outgoing], shares)
-    cases = np.zeros(problems.shape[:-1], np.uint8)
-    rows = problems.reshape(-1, problems.shape[-1])
-    solve_problems(rows, len(incoming), MERGE_RULES.index(rule or MERGE_RULES[0]), cases.ravel())
-    if not all(np.isfinite(rows[name]).all() for name in ("flux", "density", "speed")):
+        problems = _solve_nodes(roads, n, *_shares(n, m, priority, split, rule))
+        cases = np.zeros(problems.shape[:-1], np.uint8)
+    if not all(np.isfinite(problems[name]).all() for name in ("flux", "density", "speed")):
+        if rule in USER_RULES and np.isfinite(problems["w"][..., :n]).all():
+            raise InputError(f"The merge rule {rule} gave an impossible flux or w for these roads")
         raise InputError("The pressure overflows: gamma or density/rho_max is too extreme")
-    return _solution(problems, len(incoming), cases)
+    return _solution(roads, problems, n, cases)
 
 
-def _problems(roads: list[Road], shares: list[Any]) -> NDArray[Any]:
-    columns = [{**vars(road), "share": share} for road, share in zip(roads, shares, strict=True)]
-    shapes = [np.shape(value) for column in columns for value in column.values()]
-    try:
-        shape = np.broadcast_shapes(*shapes)
-    except ValueError:
-        raise InputError(f"Arrays of shapes {sorted(set(shapes))} do not broadcast") from None
+def _shares(n: int, m: int, priority: Any, split: Any, rule: Any) -> tuple[list[Any], list[Any]]:
+    """The priorities and the α of a junction that is no 2-to-1 merge."""
+    if n == 1:
+        arguments.refuse("a junction with one incoming road", priority=priority, rule=rule)
+        return [1.0], arguments.shares("split", split, m)
+    if max(n, m) > MAX_JUNCTION_ROADS:
+        raise InputError(
+            f"A {n}-to-{m} junction is too large: one with several incoming roads may have"
+            f" {MAX_JUNCTION_ROADS} roads on either side"
+        )
+    if rule not in (None, "pareto"):
+        raise InputError(f"rule is {rule!r}, but rules are for 2-to-1 merges; leave it out")
+    return arguments.priorities(priority, n), arguments.splits(split, n, m)
+
+
+def _solve_merges(roads: list[Road], priority: Any, rule: Any) -> tuple[NDArray[Any], NDArray[Any]]:
+    problems = _problems(roads, [arguments.share("priority", priority)], [])
+    known = (*MERGE_RULES, *USER_RULES)
+    if rule is not None and rule not in known:
+        raise InputError(f"rule is {rule!r}; it must be one of the names {', '.join(known)}")
+    cases = np.zeros(problems.shape[:-1], np.uint8)
+    solve_problems(problems.reshape(-1, 3), 2, rule_number(rule or known[0]), cases.ravel())
+    return problems, cases
+
+
+def _solve_nodes(roads: list[Road], n: int, priorities: list[Any], shares: list[Any]) -> Any:
+    problems = _problems(roads, priorities, shares)
+    table = np.stack([np.broadcast_to(each, problems.shape[:-1]) for each in shares], axis=-1)
+    solve_nodes(
+        problems.reshape(-1, len(roads)),
+        np.array(table.reshape(-1, len(shares)), float, order="C"),
+        node_solver() if n > 1 else 0,
+        np.zeros(n, INCOMING),
+        np.zeros(len(roads) - n, OUTGOING),
+    )
+    return problems
+
+
+def _problems(roads: list[Road], priorities: list[Any], shares: list[Any]) -> NDArray[Any]:
+    fields = [value for road in roads for value in vars(road).values()]
+    shape = arguments.common_shape(*fields, *priorities, *shares)
     problems = np.zeros((*shape, len(roads)), BRANCH)
-    for i, column in enumerate(columns):
-        if column["speed"] is None:
-            column["speed"] = _equilibrium_speeds(
-                column["rho_max"], column["v_ref"], column["density"]
-            )
+    for i, priority in enumerate(priorities):
+        problems["priority"][..., i] = priority
+    for i, road in enumerate(roads):
+        d = _diagram(road)
+        column = {
+            "rho_max": d.rho_max,
+            "v_p": d.v_p,
+            "gamma": road.gamma,
+            "w_max": diagram.largest_w(d, np.asarray(road.gamma)),
+            "density": road.density,
+            "speed": _equilibrium_speed(d, road.density) if road.speed is None else road.speed,
+        }
         for name, value in column.items():
             problems[name][..., i] = value
     return problems
 
 
-_equilibrium_speeds = np.vectorize(
+def _diagram(road: Road) -> diagram.Diagram:
+    law = {key: value for key, value in _given(road).items() if key not in ("density", "speed")}
+    return diagram.diagram(**law)
+
+
+def _given(road: Road) -> dict[str, NDArray[np.float64]]:
+    return {key: np.asarray(value, float) for key, value in vars(road).items() if value is not None}
+
+
+def _equilibrium_speed(d: diagram.Diagram, rho: Any) -> Any:
+    return diagram.speed(d, rho) if d.real else _straight_speeds(d.rho_max, d.v_ref, rho)
+
+
+_straight_speeds = np.vectorize(
     lambda rho_max, v_ref, rho: equilibrium_speed(Law(rho_max, v_ref, 1.0), rho), otypes=[float]
 )
 
 
-def _solution(problems: NDArray[Any], incoming: int, cases: NDArray[np.uint8]) -> JunctionSolution:
+def _solution(roads: list[Road], problems: NDArray[Any], n: int, cases: Any) -> JunctionSolution:
     def of_roads(name: str) -> list[Any]:
         return list(np.moveaxis(problems[name], -1, 0).copy())
 
-    flux = of_roads("flux")
-    fields = map(of_roads, ("rho_max", "v_ref", "gamma", "density", "speed"))
-    states = [Road(*values) for values in zip(*fields, strict=True)]
+    flux, w = of_roads("flux"), of_roads("w")
+    states = []
+    for road, density, speed in zip(roads, of_roads("density"), of_roads("speed"), strict=True):
+        given = {key: np.full(cases.shape, value)[()] for key, value in _given(road).items()}
+        states.append(Road(**{**given, "density": density, "speed": speed}))
+    outflow = sum(flux[:n])
+    with np.errstate(invalid="ignore"):
+        mean_w = sum(map(np.multiply, flux[n:], w[n:])) / outflow
     return JunctionSolution(
-        incoming_flux=tuple(flux[:incoming]),
-        outgoing_flux=tuple(flux[incoming:]),
-        outflow=sum(flux[:incoming]),
-        mixed_w=of_roads("w")[-1],
+        incoming_flux=tuple(flux[:n]),
+        outgoing_flux=tuple(flux[n:]),
+        outflow=outflow,
+        mixed_w=np.where(outflow > 0, w[-1] if 1 in (n, len(w) - n) else mean_w, np.nan)[()],
         case=_CASE_NAMES[cases],
-        incoming=tuple(states[:incoming]),
-        outgoing=tuple(states[incoming:]),
+        incoming=tuple(states[:n]),
+        outgoing=tuple(states[n:]),
     )
 
 
 def _roads(name: str, roads: Road | Sequence[Road]) -> list[Road]:
     listed = list(roads) if isinstance(roads, Sequence) else [roads]
-    if not all(isinstance(road, Road) for road in listed):
+    if not listed or not all(isinstance(road, Road) for road in listed):
         raise InputError(f"{name} must be an arzsim.Road or a list of them, not {roads!r}")
     return listed
-
-
-def _refuse(junction: str, **given: Any) -> None:
-    for name, value in given.items():
-        if value is not None:
-            raise InputError(f"{name} has no meaning at {junction}; leave it out")
-
-
-def _split(split: Any, roads: int) -> list[Any]:
-    if split is None and roads == 1:
-        return [1.0]
-    if split is not None and roads == 2 and not isinstance(split, list | tuple):
-        first = _share("split", split)
-        return [first, 1 - first]
-    if not isinstance(split, list | tuple) or len(split) != roads:
-        raise InputError(f"split is {split!r}; it must list one share for each of {roads} roads")
-    shares = [_share("split", share) for share in split]
-    total = _numbers("the sum of split", sum(shares), "1", lambda x: abs(x - 1) <= 1e-9)
-    return [share / total for share in shares]
-
-
-def _share(name: str, value: Any) -> NDArray[np.float64]:
-    return _numbers(name, value, "from 0 to 1", lambda x: (x >= 0) & (x <= 1))
-
-
-def _numbers(name: str, value: Any, right: str, valid: Callable[[Any], Any]) -> NDArray[np.float64]:
-    numbers = np.asarray(value)
-    if numbers.dtype.kind not in "iuf":
-        raise InputError(f"{name} is {value!r}; it must be a number or an array of numbers")
-    wrong = numbers[~(np.isfinite(numbers) & valid(numbers))]
-    if wrong.size:
-        raise InputError(f"{name} is {wrong[0]}; it must be {right}")
-    return numbers.astype(float)

@@ -1,72 +1,76 @@
-"""The compiled loop behind `solve_junction`: one Riemann problem at a junction for each row."""
+"""The compiled loops behind `solve_junction`: one Riemann problem at a junction for each row."""
 
-import math
 from typing import Any
 
 import numpy as np
 
 from arzsim.compiler.jit import Kernel, inlined, jitable
-from arzsim.model import diverge
-from arzsim.model.merge import Merge, mixed_w
-from arzsim.model.merges import PARETO, merge_fluxes, pareto
+from arzsim.model.merge import Merge
+from arzsim.model.merges import PARETO, apply_rule, pareto
+from arzsim.model.node import node_fluxes
 from arzsim.model.road import Law, demand, pressure, speed_seen
 from arzsim.model.states import incoming_state, outgoing_state
 
-# One road of one problem. `share` is P on a merge's first road, and α on a diverge's outgoing
-# roads. The kernel fills `w` and `flux`, and replaces the state by the junction state.
-BRANCH = np.dtype(
-    [
-        (name, np.float64)
-        for name in ("rho_max", "v_ref", "gamma", "density", "speed", "share", "w", "flux")
-    ],
-    align=True,
-)
+# One road of one problem. The kernel fills `w` and `flux`, and replaces the state by the junction
+# state. `v_p` is the scale of the pressure.
+_FIELDS = ("rho_max", "v_p", "gamma", "w_max", "density", "speed", "priority", "w", "flux")
+BRANCH = np.dtype((np.record, [(name, np.float64) for name in _FIELDS]), align=True)
 
 
 @Kernel
 def solve_problems(problems: Any, incoming: int, rule: int, cases: Any) -> None:
-    """Each row of `problems` holds the incoming branches, then the outgoing ones."""
+    """2-to-1 merges. Each row of `problems` holds the incoming branches, then the outgoing one."""
     for row in range(len(problems)):
         roads = problems[row]
-        for i in range(incoming):
-            roads[i].w = roads[i].speed + pressure(_law(roads[i]), roads[i].density)
-        if incoming == 2:
-            cases[row] = _merge(roads[0], roads[1], roads[2], rule)
-        else:
-            _diverge(roads[0], roads[1:])
-        for i in range(len(roads)):
-            road = roads[i]
-            given = (_law(road), road.density, road.speed, road.w, road.flux)
-            state = incoming_state(*given) if i < incoming else outgoing_state(*given)
-            road.density, road.speed = state
+        first, second, out = roads[0], roads[1], roads[2]
+        demand1, demand2 = _demand(first), _demand(second)
+        ahead = speed_seen(out.density, out.speed)
+        merge = Merge(
+            demand1, demand2, first.w, second.w, _law(out), ahead, first.priority, out.w_max
+        )
+        first.flux, second.flux, out.w = apply_rule(rule, merge)
+        out.flux = first.flux + second.flux
+        cases[row] = pareto.case(merge) if rule == PARETO else 0
+        _leave_states(roads, incoming)
+
+
+@Kernel
+def solve_nodes(problems: Any, shares: Any, solver: int, incoming: Any, outgoing: Any) -> None:
+    """Junctions of the other shapes, with a row of `shares` for each, and records to work in."""
+    n = len(incoming)
+    for row in range(len(problems)):
+        roads = problems[row]
+        for i in range(n):
+            incoming[i].demand = _demand(roads[i])
+            incoming[i].w, incoming[i].priority = roads[i].w, roads[i].priority
+        for j in range(len(outgoing)):
+            out, road = outgoing[j], roads[n + j]
+            out.rho_max, out.v_ref, out.gamma = _law(road)
+            out.speed = speed_seen(road.density, road.speed)
+        node_fluxes(solver, incoming, outgoing, shares[row])
+        for i in range(n):
+            roads[i].flux = incoming[i].flux
+        for j in range(len(outgoing)):
+            roads[n + j].flux, roads[n + j].w = outgoing[j].flux, outgoing[j].w
+        _leave_states(roads, n)
 
 
 @inlined
 def _law(road: Any) -> Law:
-    return Law(road.rho_max, road.v_ref, road.gamma)
+    return Law(road.rho_max, road.v_p, road.gamma)
 
 
 @jitable
 def _demand(road: Any) -> float:
+    """Also sets the road's w."""
+    road.w = road.speed + pressure(_law(road), road.density)
     return demand(_law(road), road.density, road.speed, road.w)
 
 
 @jitable
-def _merge(first: Any, second: Any, out: Any, rule: int) -> int:
-    ahead = speed_seen(out.density, out.speed)
-    merge = Merge(_demand(first), _demand(second), first.w, second.w, _law(out), ahead, first.share)
-    first.flux, second.flux = merge_fluxes(rule, merge)
-    out.flux = first.flux + second.flux
-    out.w = mixed_w(merge, first.flux / out.flux) if out.flux > 0 else math.nan
-    return pareto.case(merge) if rule == PARETO else 0
-
-
-@jitable
-def _diverge(road: Any, outgoing: Any) -> None:
-    road.flux = _demand(road)
-    for out in outgoing:
-        ahead = speed_seen(out.density, out.speed)
-        road.flux = min(road.flux, diverge.inflow_limit(_law(out), road.w, ahead, out.share))
-    for out in outgoing:
-        out.flux = out.share * road.flux
-        out.w = road.w if road.flux > 0 else math.nan
+def _leave_states(roads: Any, incoming: int) -> None:
+    for i in range(len(roads)):
+        road = roads[i]
+        given = (_law(road), road.density, road.speed, road.w, road.flux)
+        state = incoming_state(*given) if i < incoming else outgoing_state(*given)
+        road.density, road.speed = state

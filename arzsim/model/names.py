@@ -1,18 +1,31 @@
 """What the model offers, for those who must know without loading Numba."""
 
 from enum import IntEnum
+from typing import Any
 
 MODELS = ("arz", "lwr")
 
 # Far beyond these, rounding swamps v in w = v + p(ρ).
 GAMMA_RANGE = (0.01, 100.0)
 
+# The most roads on either side of a junction that has several incoming ones.
+MAX_JUNCTION_ROADS = 8
+
 # Each is a module of arzsim.model.merges with a function `fluxes`. The first is the default.
 MERGE_RULES = (
     "pareto",
     "haut_bastin",
     "fixed_ratio",
+    "on_ramp",
+    "herty_rascle",
+    "herty_moutari_rascle",
+    "garavello_piccoli",
+    "garavello_piccoli_dense",
+    "lebacque",
 )
+
+# The rules that `arzsim.rules.merge_rule` has been given in this process, by name.
+USER_RULES: dict[str, Any] = {}
 
 
 class MergeCase(IntEnum):

@@ -1,31 +1,80 @@
-"""The merge rules: one module for each name in `MERGE_RULES`."""
+"""The merge rules: one module for each name in `MERGE_RULES`, and the users' own.
 
-from collections.abc import Callable
+A kernel knows a rule by a number. It has the first three compiled in. For any other, the number
+holds the address of code that is compiled when a study first needs it.
+"""
+
+import math
+from collections.abc import Callable, Mapping
+from contextvars import ContextVar
+from functools import cache
 from importlib import import_module
+from typing import Any
 
-from arzsim.compiler.jit import inlined
-from arzsim.model.merge import Merge
-from arzsim.model.names import MERGE_RULES
+from arzsim.compiler.jit import Kernel, inlined
+from arzsim.model.merge import Merge, mixed_w
+from arzsim.model.merges import fixed_ratio, haut_bastin, pareto
+from arzsim.model.merges.apart import EXAMPLE, call_rule, kernel_of, rule_address
+from arzsim.model.names import MERGE_RULES, USER_RULES
 
-PARETO = MERGE_RULES.index("pareto")
+PARETO, _HAUT_BASTIN, _FIXED_RATIO = range(3)
+_PER_ADDRESS = 4  # a number is 4 × address, and 1 more if the rule sets w
+ROUNDING = 1e-9  # veh/h, and relative: how far a flux may pass its bounds and be put back
+
+# Users' rules as a run was given them. On a worker that serves several runs, names may clash.
+RULES_OF_RUN: ContextVar[Mapping[str, Any]] = ContextVar("rules_of_run", default=USER_RULES)
 
 
-def _rules_from(number: int) -> Callable[[int, Merge], tuple[float, float]]:
-    """A chain of ifs over the rules: Numba cannot cache code that indexes a list of functions."""
-    fluxes = import_module(f"{__name__}.{MERGE_RULES[number]}").fluxes
-    if number + 1 == len(MERGE_RULES):
+def rule_number(name: str, on_compile: Callable[[], None] = lambda: None) -> int:
+    """Valid in this process only. A float64 holds it exactly."""
+    if name in MERGE_RULES[: _FIXED_RATIO + 1]:
+        return MERGE_RULES.index(name)
+    kernel = _built_in(name) if name in MERGE_RULES else RULES_OF_RUN.get()[name].tried(on_compile)
+    address = rule_address(kernel, on_compile)
+    return _PER_ADDRESS * address + (call_rule(address, (EXAMPLE,))[3] == 3)
 
-        def choose(rule: int, merge: Merge) -> tuple[float, float]:
-            return fluxes(merge)
+
+@cache
+def _built_in(name: str) -> Kernel:
+    return kernel_of(import_module(f"{__name__}.{name}").fluxes, name)
+
+
+@inlined
+def serves_all_that_fits(rule: int) -> bool:
+    """Whether the rule is known to pass both demands, mixed, whenever the supply allows."""
+    return rule <= _HAUT_BASTIN
+
+
+@inlined
+def sets_w(rule: int) -> bool:
+    """Whether the rule names the outgoing w, which then need not be a mix of the incoming ones."""
+    return rule > _FIXED_RATIO and rule % _PER_ADDRESS == 1
+
+
+@inlined
+def apply_rule(rule: int, merge: Merge) -> tuple[float, float, float]:
+    """q₁, q₂ and the w with which they leave. All are NaN if a rule's answer is impossible."""
+    if rule == PARETO:
+        q1, q2 = pareto.fluxes(merge)
+    elif rule == _HAUT_BASTIN:
+        q1, q2 = haut_bastin.fluxes(merge)
+    elif rule == _FIXED_RATIO:
+        q1, q2 = fixed_ratio.fluxes(merge)
     else:
-        later_rules = _rules_from(number + 1)
+        q1, q2, w, values = call_rule(rule // _PER_ADDRESS, (merge,))
+        if not (is_possible(q1, merge.demand1) and is_possible(q2, merge.demand2)):
+            return math.nan, math.nan, math.nan
+        q1, q2 = min(max(q1, 0.0), merge.demand1), min(max(q2, 0.0), merge.demand2)
+        if values == 3 and q1 + q2 > 0:
+            return (q1, q2, w) if 0 < w < math.inf else (math.nan, math.nan, math.nan)
+    return q1, q2, mixed_w(merge, q1 / (q1 + q2) if q1 + q2 > 0 else 0.0)
 
-        def choose(rule: int, merge: Merge) -> tuple[float, float]:
-            return fluxes(merge) if rule == number else later_rules(rule, merge)
 
-    choose.__qualname__ = f"rules_from_{number}"  # compiled code is linked by name
-    return inlined(choose)
+@inlined
+def is_possible(flux: float, demand: float) -> bool:
+    return -ROUNDING <= flux <= demand + ROUNDING * (1 + demand)
 
 
-# (the rule's position in MERGE_RULES, merge) -> (q₁, q₂)
-merge_fluxes = _rules_from(0)
+@inlined
+def merge_fluxes(rule: int, merge: Merge) -> tuple[float, float]:
+    return apply_rule(rule, merge)[:2]

@@ -5,13 +5,19 @@
 It leaves supply unused, and an empty road blocks the other.
 """
 
-from arzsim.compiler.jit import jitable
-from arzsim.model.merge import Merge, priority_limits
+from arzsim.compiler.jit import inlined, jitable
+from arzsim.model.merge import Merge, demand_limits, mixed_supply
 
 
 @jitable
 def fluxes(merge: Merge) -> tuple[float, float]:
-    total = min(priority_limits(merge))
+    return in_ratio(merge, mixed_supply(merge, merge.priority))
+
+
+@inlined
+def in_ratio(merge: Merge, supply: float) -> tuple[float, float]:
+    first, second = demand_limits(merge)
+    total = min(supply, first, second)
     # Rounding must not lift a flux above its demand.
     return (
         min(merge.priority * total, merge.demand1),

@@ -29,8 +29,8 @@ def fluxes(merge: Merge) -> tuple[float, float]:
     # The road whose demand the ray of z meets first is served in full. Where only one demand is
     # exceeded, that says which road it is, and rounding cannot disagree.
     if q1 > demand1 and (q2 <= demand2 or z * wanted > demand1):
-        return demand1, _rest_of_supply(merge, demand1 * (1 - z) / z, total - demand1)
-    return _rest_of_supply(swapped(merge), demand2 * z / (1 - z), total - demand2), demand2
+        return demand1, rest_of_supply(merge, demand1 * (1 - z) / z, total - demand1)
+    return rest_of_supply(swapped(merge), demand2 * z / (1 - z), total - demand2), demand2
 
 
 @inlined
@@ -60,7 +60,7 @@ def _beyond_front(merge: Merge) -> bool:
 
 
 @jitable
-def _rest_of_supply(merge: Merge, low: float, guess: float) -> float:
+def rest_of_supply(merge: Merge, low: float, guess: float) -> float:
     """The q₂ between `low` and Δ₂ with Δ₁ + q₂ = Σ(z), by Newton's method inside that bracket."""
     q1, high = merge.demand1, merge.demand2
     q2 = guess if low < guess < high else high
