@@ -55,8 +55,8 @@ def priority_limits(merge: Merge) -> tuple[float, float, float]:
 @inlined
 def swapped(merge: Merge) -> Merge:
     """The same merge with its incoming roads in the other order."""
-    demand1, demand2, w1, w2, law, speed, priority, w_max = merge
-    return Merge(demand2, demand1, w2, w1, law, speed, 1 - priority, w_max)
+    demand1, demand2, w1, w2, law, speed, priority = merge[:7]
+    return Merge(demand2, demand1, w2, w1, law, speed, 1 - priority, merge[-1])
 
 
 @inlined

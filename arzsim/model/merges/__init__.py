@@ -54,12 +54,8 @@ def sets_w(rule: int) -> bool:
 @inlined
 def apply_rule(rule: int, merge: Merge) -> tuple[float, float, float]:
     """q₁, q₂ and the w with which they leave. All are NaN if a rule's answer is impossible."""
-    if rule == PARETO:
-        q1, q2 = pareto.fluxes(merge)
-    elif rule == _HAUT_BASTIN:
-        q1, q2 = haut_bastin.fluxes(merge)
-    elif rule == _FIXED_RATIO:
-        q1, q2 = fixed_ratio.fluxes(merge)
+    if rule <= _FIXED_RATIO:
+        q1, q2 = merge_fluxes(rule, merge)
     else:
         q1, q2, w, values = call_rule(rule // _PER_ADDRESS, (merge,))
         if not (is_possible(q1, merge.demand1) and is_possible(q2, merge.demand2)):
@@ -77,4 +73,9 @@ def is_possible(flux: float, demand: float) -> bool:
 
 @inlined
 def merge_fluxes(rule: int, merge: Merge) -> tuple[float, float]:
-    return apply_rule(rule, merge)[:2]
+    """The rules that are compiled in, which need no `w_max`."""
+    if rule == PARETO:
+        return pareto.fluxes(merge)
+    if rule == _HAUT_BASTIN:
+        return haut_bastin.fluxes(merge)
+    return fixed_ratio.fluxes(merge) if rule == _FIXED_RATIO else (math.nan, math.nan)
