@@ -1,7 +1,5 @@
 """What the axes of a result mean: which settings they vary, and which can be walked along."""
 
-import functools
-import json
 from collections.abc import Iterable
 from difflib import get_close_matches
 
@@ -10,8 +8,7 @@ import pandas as pd
 import xarray as xr
 
 from arzsim.errors import InputError
-from arzsim.store import stored_study
-from arzsim.study import load_study
+from arzsim.store import study_in
 from arzsim.study.core import Axis, Junction, Profile, Study
 
 _NOT_SWEPT = ("road", "junction", "time", "x")
@@ -21,12 +18,7 @@ def study_of(dataset: xr.Dataset) -> Study:
     """The study that a result came from."""
     if "study" not in dataset.attrs:
         raise InputError("this dataset lacks the attribute `study` that arzsim's results carry")
-    return _loaded(json.dumps(stored_study(dataset)))
-
-
-@functools.lru_cache(maxsize=2)
-def _loaded(text: str) -> Study:
-    return load_study(json.loads(text))
+    return study_in(dataset.attrs)
 
 
 def sweep_dims(data: xr.Dataset | xr.DataArray) -> list[str]:
@@ -35,7 +27,8 @@ def sweep_dims(data: xr.Dataset | xr.DataArray) -> list[str]:
 
 
 def merges(study: Study) -> list[Junction]:
-    return [junction for junction in study.junctions if len(junction.incoming) == 2]
+    """The 2-to-1 junctions."""
+    return [each for each in study.junctions if (len(each.incoming), len(each.outgoing)) == (2, 1)]
 
 
 def unknown(what: str, name: str, known: Iterable[object]) -> InputError:
@@ -140,8 +133,11 @@ def line_coordinate(dataset: xr.Dataset, name: str) -> xr.DataArray:
 
 def demand_coordinate(dataset: xr.Dataset, along: str | None) -> xr.DataArray:
     """The coordinate along which demand rises: the one named, or else the only candidate."""
-    name = along or only_one(demand_axes(dataset), "a demand", "--along")
-    return line_coordinate(dataset, name)
+    if along:
+        return line_coordinate(dataset, along)
+    candidates = demand_axes(dataset)
+    option = "--along" if candidates else "--along, or follow a rush with --measure breakdown"
+    return line_coordinate(dataset, only_one(candidates, "a demand", option))
 
 
 def _all_different(values: xr.DataArray) -> bool:

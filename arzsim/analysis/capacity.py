@@ -1,16 +1,33 @@
 """The capacity of each junction, and how much of it is lost once demand exceeds it."""
 
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 import xarray as xr
 from dask.graph_manipulation import bind
 
 from arzsim.analysis.axes import demand_coordinate
-from arzsim.analysis.results import TOLERANCE, derived, described, finished, steady_lines
+from arzsim.analysis.results import TOLERANCE, derived, described, finished
+from arzsim.analysis.trust import in_any, junction_bits, verdict
+from arzsim.caveats.cases import HELD, is_held
+from arzsim.caveats.kinds import Caveat, has, mark
+from arzsim.caveats.lines import of_lines
 from arzsim.errors import InputError
 
-MEASURES = ("capacity", "breakdown_demand", "discharge", "capacity_drop")
+MEASURES = ("capacity", "breakdown_demand", "discharge", "capacity_drop", "onset_demand")
+
+
+class Lines(NamedTuple):
+    """What the measures follow from, for each line and junction."""
+
+    least: xr.DataArray  # outflows
+    peak: xr.DataArray
+    final: xr.DataArray
+    at_peak: xr.DataArray  # the first values of the axis at the peak, and with demand unserved
+    onset: xr.DataArray
+    first_bits: xr.DataArray  # of `caveats.cases`
+    last_bits: xr.DataArray
+    any_bits: xr.DataArray
 
 
 def capacity_drop(dataset: xr.Dataset, along: str | None = None) -> xr.Dataset:
@@ -25,8 +42,10 @@ def capacity_drop(dataset: xr.Dataset, along: str | None = None) -> xr.Dataset:
     - `capacity_drop`: 1 − discharge / capacity;
     - `saturated`: whether demand went unserved there. If not, capacity was never reached, and
       of the four measures only `discharge` is a number;
-    - `complete`: whether every case of the line is `ok`. If not, all four are NaN;
-    - `steady`: whether no case of the line was still changing when its run ended.
+    - `complete`: whether every case of the line is `ok`. If not, all numbers are NaN;
+    - `steady`: whether every case had settled, the roads that the junction feeds included;
+    - `onset_demand`: the first value of `along` at which demand goes unserved;
+    - `trusted`: whether no caveat applies; `caveats` has a bit for each one that does.
     """
     demand = demand_coordinate(dataset, along)
     found = line_measures(dataset, demand)
@@ -35,26 +54,33 @@ def capacity_drop(dataset: xr.Dataset, along: str | None = None) -> xr.Dataset:
 
 def line_measures(dataset: xr.Dataset, demand: xr.DataArray) -> dict[str, xr.DataArray]:
     """The variables of `capacity_drop`, by name."""
+    return measures(demand, lines_of(dataset, demand))
+
+
+def lines_of(dataset: xr.Dataset, demand: xr.DataArray) -> Lines:
     if not dataset.sizes.get("junction", 1) or "outflow" not in dataset:
         raise InputError("capacity drop needs the outflow of a junction, and this result has none")
     dim = str(demand.dims[0])
-    outflow = finished(dataset, "outflow")
+    outflow, unserved = finished(dataset, "outflow"), dataset["unserved"]
+    bits = junction_bits(dataset) | mark((outflow + unserved).isnull(), Caveat.INCOMPLETE)
     # Comparing coordinates, rather than sorting by them, leaves the chunks as they are stored.
-    last = {dim: int(np.argmax(demand.values))}
-    discharge = outflow.isel(last, drop=True)
-    unserved = dataset["unserved"].isel(last, drop=True)
+    first, last = {dim: int(np.argmin(demand.values))}, {dim: int(np.argmax(demand.values))}
     peak = outflow.max(dim, skipna=False)
-    first = xr.where(at_peak(outflow, peak), demand.variable, np.inf).min(dim, skipna=False)
-    complete = peak.notnull() & unserved.notnull()
-    return measures(
-        demand,
+
+    def first_value(reached: xr.DataArray) -> xr.DataArray:
+        return xr.where(reached, demand.variable, np.inf).min(dim, skipna=False)
+
+    lines = Lines(
+        least=outflow.min(dim, skipna=False),
         peak=peak,
-        first=first,
-        discharge=discharge,
-        saturated=unserved > TOLERANCE * discharge,
-        complete=complete,
-        steady=steady_lines(dataset, dim, like=complete),
+        final=outflow.isel(last, drop=True),
+        at_peak=first_value(at_peak(outflow, peak)),
+        onset=first_value(is_held(unserved, outflow)),
+        first_bits=bits.isel(first, drop=True),
+        last_bits=bits.isel(last, drop=True),
+        any_bits=in_any(bits, dim),
     )
+    return Lines(*(each.transpose(*peak.dims) for each in lines))
 
 
 def reaches(flow: Any, peak: Any) -> Any:
@@ -69,34 +95,34 @@ def at_peak(flow: xr.DataArray, peak: xr.DataArray) -> xr.DataArray:
     return reaches(flow, peak)
 
 
-def measures(
-    demand: xr.DataArray,
-    *,
-    peak: xr.DataArray,
-    first: xr.DataArray,
-    discharge: xr.DataArray,
-    saturated: xr.DataArray,
-    complete: xr.DataArray,
-    steady: xr.DataArray,
-) -> dict[str, xr.DataArray]:
-    """The measures of lines whose peak, and the first demand that reaches it, are known."""
-    saturated = saturated & complete
-    capacity = peak.where(saturated)
-    drop = 1 - discharge / capacity.where(capacity > 0)
-    variables = {
+def measures(demand: xr.DataArray, lines: Lines) -> dict[str, xr.DataArray]:
+    complete = ~has(lines.any_bits, Caveat.INCOMPLETE)
+    saturated = has(lines.last_bits, HELD) & complete
+    capacity = lines.peak.where(saturated)
+    drop = 1 - lines.final / capacity.where(capacity > 0)
+    bits = of_lines(
+        lines.any_bits, lines.first_bits, lines.last_bits, lines.least, lines.peak, lines.final
+    )
+    trust, units = verdict(bits), demand.attrs.get("units", "1")
+    return {
         "capacity": described(capacity, "largest outflow", "veh/h"),
         "breakdown_demand": described(
-            first.where(saturated),
+            lines.at_peak.where(saturated),
             f"first value of {demand.name} at which the outflow reaches capacity",
-            demand.attrs.get("units", "1"),
+            units,
         ),
         "discharge": described(
-            discharge.where(complete), f"outflow at the largest value of {demand.name}", "veh/h"
+            lines.final.where(complete), f"outflow at the largest value of {demand.name}", "veh/h"
         ),
         # Rounding on a flat line is not a drop.
         "capacity_drop": described(drop.where(~(drop <= TOLERANCE), 0), "1 - discharge / capacity"),
         "saturated": described(saturated, "demand went unserved at the end of the line"),
         "complete": described(complete, "every case of the line is ok"),
-        "steady": described(steady, "no case of the line was still changing at its end"),
+        "steady": trust.pop("steady"),
+        "onset_demand": described(
+            lines.onset.where(complete & (lines.onset < np.inf)),
+            f"first value of {demand.name} at which demand goes unserved",
+            units,
+        ),
+        **trust,
     }
-    return {name: values.transpose(*peak.dims) for name, values in variables.items()}

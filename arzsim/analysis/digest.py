@@ -6,11 +6,11 @@ import dask
 import numpy as np
 import xarray as xr
 
-_DOUBTS = {
-    "complete": "have cases that are pending, invalid or failed",
-    "saturated": "never saturate, so they have no capacity; raise the demand to find it",
-    "steady": "have cases that were not steady; run them for longer",
-}
+from arzsim.analysis.results import named
+from arzsim.analysis.trust import line_sentences
+from arzsim.store.layout import usual_units
+
+_FLAGS = ("complete", "saturated", "steady")
 
 
 def value_range(values: xr.DataArray) -> tuple[xr.DataArray, xr.DataArray]:
@@ -21,7 +21,7 @@ def value_range(values: xr.DataArray) -> tuple[xr.DataArray, xr.DataArray]:
 def range_text(low: float, high: float, units: str, digits: int = 7) -> str:
     """`3 to 5 km`, or `3 km` if the two ends read the same."""
     ends = dict.fromkeys(f"{float(f'{end:.{digits}g}'):.15g}" for end in (low, high))
-    return " to ".join(ends) + ("" if units == "1" else f" {units}")
+    return " to ".join(ends) + ("" if units == "1" else f" {usual_units(units)}")
 
 
 def measure_text(
@@ -35,18 +35,15 @@ def measure_text(
 
 
 def digest(result: xr.Dataset) -> list[str]:
-    """The range of each variable, then how many values are missing or doubtful, and why."""
-    ranges = {name: value_range(each) for name, each in result.items() if name not in _DOUBTS}
-    doubts = {name: ~result[name] for name in _DOUBTS if name in result}
-    if "saturated" in doubts:
-        doubts["saturated"] &= result["complete"]
-    counts = {name: doubt.sum() for name, doubt in doubts.items()}
-    ranges, counts = dask.compute(ranges, counts)
+    """The range of each variable, how many results are trusted, and why the others are not."""
+    trusted, caveats = named("trusted", result), named("caveats", result)
+    numbers = [name for name in result.data_vars if name not in (*_FLAGS, trusted, caveats)]
+    ranges, count = dask.compute(
+        {name: value_range(result[name]) for name in numbers}, result[trusted].sum()
+    )
     lines = []
     for name, (low, high) in ranges.items():
         text = measure_text(str(name), result[name], low, high) if low <= high else "none"
-        lines.append(f"{name:<19}{text}")
-    for name, count in counts.items():
-        if count:
-            lines.append(f"{int(count):,} of {result[name].size:,} results {_DOUBTS[name]}.")
-    return lines
+        lines.append(f"{name:<18} {text}")
+    lines.append(f"{trusted:<18} {int(count):,} of {result[trusted].size:,}")
+    return lines + line_sentences(result[caveats])

@@ -3,10 +3,12 @@
 import numpy as np
 import xarray as xr
 
-from arzsim.analysis.axes import axes_setting, line_coordinate, only_one
+from arzsim.analysis.axes import axes_setting, line_coordinate, only_one, study_of
 from arzsim.analysis.capacity import at_peak
-from arzsim.analysis.quantities import quantity
+from arzsim.analysis.quantities import with_caveats
 from arzsim.analysis.results import derived, described
+from arzsim.analysis.trust import in_any, verdict
+from arzsim.caveats.kinds import Caveat, has
 from arzsim.errors import InputError
 
 FLOWS = ("outflow", "capacity", "discharge")
@@ -21,23 +23,30 @@ def best_priority(
     """
     if of not in FLOWS:
         raise InputError(f"--of {of}: the best priority is sought for one of {', '.join(FLOWS)}")
-    name = over or only_one(axes_setting(dataset, ".priority"), "a priority", "--over")
+    name = over or only_one(_priority_axes(dataset), "a priority", "--over")
     priority = line_coordinate(dataset, name)
     dim = str(priority.dims[0])
-    flow, complete, steady = quantity(dataset, of, along)
+    flow, bits = with_caveats(dataset, of, along)
     if dim not in flow.dims:
         raise InputError(f"--over and --along must be different axes; both are {dim!r}")
     most, least = flow.max(dim, skipna=False), flow.min(dim, skipna=False)
     best = at_peak(flow, most)
     lowest = xr.where(best, priority.variable, np.inf).min(dim).where(most.notnull())
     highest = xr.where(best, priority.variable, -np.inf).max(dim).where(most.notnull())
+    bits = in_any(bits, dim)
     units = priority.attrs.get("units", "1")
     variables = {
         "best_priority": described(lowest, f"lowest {priority.name} with the most {of}", units),
         "best_priority_high": described(highest, f"highest {priority.name} that does so", units),
         "best_flow": described(most, f"{of} at the best {priority.name}", "veh/h"),
         "worst_flow": described(least, f"{of} at the worst {priority.name}", "veh/h"),
-        "complete": described(complete.all(dim), "every case behind the value is ok"),
-        "steady": described(steady.all(dim), "no case behind the value was still changing"),
+        "complete": described(~has(bits, Caveat.INCOMPLETE), "every case behind the value is ok"),
+        **verdict(bits),
     }
     return derived(dataset, variables, analysis="best-priority", of=of, over=str(priority.name))
+
+
+def _priority_axes(dataset: xr.Dataset) -> list[str]:
+    """A larger junction than a 2-to-1 merge has a priority for each incoming road."""
+    roads = study_of(dataset).roads
+    return axes_setting(dataset, ".priority", *(f".priority.{road}" for road in roads))

@@ -2,13 +2,18 @@
 
 from typing import NamedTuple
 
+import numpy as np
 import xarray as xr
 
 from arzsim.analysis.axes import demand_coordinate, merges, setting, study_of, unknown
 from arzsim.analysis.capacity import MEASURES, line_measures
-from arzsim.analysis.results import derived, described, finished, unsteady
+from arzsim.analysis.results import derived, described, finished
+from arzsim.analysis.trust import case_caveats, junction_bits, verdict
+from arzsim.caveats.kinds import OF_TOTALS, UNSETTLED, Caveat, has
 from arzsim.errors import InputError
-from arzsim.flags import Status
+from arzsim.store import required, stored_name
+
+_TOTALS = ("time_spent", "delay", "distance", "peak_queue", "peak_density")  # of the whole run
 
 
 class Quantity(NamedTuple):
@@ -21,34 +26,43 @@ class Quantity(NamedTuple):
 
 def quantity(dataset: xr.Dataset, name: str, along: str | None = None) -> Quantity:
     """A numeric variable, `priority_distance`, or a capacity-drop measure along an axis."""
+    values, bits = with_caveats(dataset, name, along)
+    return Quantity(values, ~has(bits, Caveat.INCOMPLETE), ~has(bits, UNSETTLED))
+
+
+def with_caveats(
+    dataset: xr.Dataset, name: str, along: str | None = None
+) -> tuple[xr.DataArray, xr.DataArray]:
+    """A quantity, and the bits of the caveats that concern each of its values."""
     if name in MEASURES:
         found = line_measures(dataset, demand_coordinate(dataset, along))
-        return Quantity(found[name].rename(name), found["complete"], found["steady"])
+        return found[name].rename(name), found["caveats"]
     numeric = [str(key) for key in dataset.data_vars if "flag_values" not in dataset[key].attrs]
     if name == "priority_distance":
         values = _distances(dataset)[name].rename(name)
     elif name in numeric:
         values = finished(dataset, name)
+    elif name in _TOTALS:
+        name = str(required(dataset, name, f"--of {name}").name)
+        values = finished(dataset, name)
     else:
         raise unknown("quantity", name, [*MEASURES, "priority_distance", *numeric])
-    everywhere = xr.ones_like(values, dtype=bool)
-    return Quantity(
-        values, everywhere & (dataset["status"] == Status.OK), everywhere & ~unsteady(dataset)
-    )
+    bits = junction_bits(dataset) if "junction" in values.dims else case_caveats(dataset)
+    totals = [stored_name(dataset, each) for each in _TOTALS]
+    concern = OF_TOTALS | Caveat.DRIFTING if name in totals else ~Caveat.QUEUED
+    return values, xr.zeros_like(values, np.uint16) | (bits & np.uint16(concern))
 
 
 def priority_distance(dataset: xr.Dataset) -> xr.Dataset:
     """How far each merge's flux ratio is from its priority, in every case. NaN if nothing flows."""
-    found = _distances(dataset)
-    steady = xr.ones_like(found["actual_ratio"], dtype=bool) & ~unsteady(dataset)
-    found["steady"] = described(steady, "the case had stopped changing at its end")
-    return derived(dataset, found, analysis="priority-distance")
+    _, bits = with_caveats(dataset, "priority_distance")
+    return derived(dataset, _distances(dataset) | verdict(bits), analysis="priority-distance")
 
 
 def _distances(dataset: xr.Dataset) -> dict[str, xr.DataArray]:
     kept = [each for each in merges(study_of(dataset)) if each.name in dataset["junction"].values]
     if not kept:
-        raise InputError("the distance from the priority needs a merge, and there is none")
+        raise InputError("the distance from the priority needs a 2-to-1 merge, and there is none")
     ratio = finished(dataset, "flux_ratio")
     actual = [ratio.sel(road=merge.incoming[0], drop=True) for merge in kept]
     distance = [

@@ -10,9 +10,11 @@ import xarray as xr
 from numpy.typing import NDArray
 
 from arzsim.analysis.axes import demand_coordinate, positions_on, study_of
-from arzsim.analysis.capacity import line_measures, measures, reaches
+from arzsim.analysis.capacity import Lines, lines_of, measures, reaches
 from arzsim.analysis.results import derived
-from arzsim.store.summary import STEADY
+from arzsim.caveats.cases import is_held
+from arzsim.caveats.kinds import Caveat, mark
+from arzsim.caveats.roads import STEADY
 from arzsim.study.core import Study
 
 Floats = NDArray[np.float64]
@@ -29,35 +31,31 @@ def refined_capacity_drop(
     along: str | None,
     simulate: Simulator,
     progress: Callable[[int, int], None] = lambda done, total: None,
+    junctions: list[str] | None = None,
 ) -> xr.Dataset:
-    """`capacity_drop`, with each peak sought between the neighbours of the best grid point.
+    """`capacity_drop`, with each peak and each onset sought between the points of the grid.
 
     `simulate(study, positions)` gives the store's variables for the cases at these positions.
     """
     demand = demand_coordinate(dataset, along)
-    (coarse,) = dask.compute(line_measures(dataset, demand))
-    peak, first, complete, steady = (
-        coarse[name].copy() for name in ("capacity", "breakdown_demand", "complete", "steady")
+    kept = {"junction": junctions} if junctions else {}
+    coarse = dask.compute(*(each.sel(kept) for each in lines_of(dataset, demand)))
+    found, dataset = Lines(*(each.copy() for each in coarse)), dataset.sel(kept)
+    peak, first, onset, bits = (
+        each.values for each in (found.peak, found.at_peak, found.onset, found.any_bits)
     )
     grid = np.sort(demand.values).astype(float)
-    saturated = np.argwhere(coarse["saturated"].values)
+    saturated = np.argwhere(measures(demand, found)["saturated"].values)
     for start in range(0, len(saturated), _BATCH):
         progress(start, len(saturated))
         at = tuple(saturated[start : start + _BATCH].T)
-        lines = _Lines(dataset, demand, dict(zip(peak.dims, at, strict=True)), simulate)
-        peak.values[at], first.values[at] = _search(lines, grid, first.values[at], peak.values[at])
-        complete.values[at] = lines.complete
-        steady.values[at] &= lines.steady
-    found = measures(
-        demand,
-        peak=peak,
-        first=first,
-        discharge=coarse["discharge"],
-        saturated=coarse["saturated"],
-        complete=complete,
-        steady=steady,
+        lines = _Lines(dataset, demand, dict(zip(found.peak.dims, at, strict=True)), simulate)
+        peak[at], first[at] = _search(lines, grid, first[at], peak[at])
+        onset[at] = _first_where(lines.held, grid, _before(grid, onset[at]), onset[at])
+        bits[at] |= lines.bits
+    return derived(
+        dataset, measures(demand, found), analysis="capacity-drop, refined", along=str(demand.name)
     )
-    return derived(dataset, found, analysis="capacity-drop, refined", along=str(demand.name))
 
 
 class _Lines:
@@ -86,22 +84,29 @@ class _Lines:
             else:
                 chosen = positions[at[axis.name]] if positions.ndim else positions
                 self._positions[axis.name] = np.broadcast_to(chosen, self._junctions.shape)
-        self.complete = np.ones(self._junctions.shape, dtype=bool)
-        self.steady = self.complete.copy()
+        self.bits = np.zeros(self._junctions.shape, np.uint16)
 
     def outflow(self, demand: Floats, which: NDArray[np.intp]) -> Floats:
         """The outflow of some of the lines, each at a demand of its own."""
+        results = self._run(demand, which)
+        self.bits[which] |= mark(results.get("drift", 0) >= STEADY, Caveat.DRIFTING)
+        return results["outflow"]
+
+    def held(self, demand: Floats, which: NDArray[np.intp]) -> NDArray[np.bool_]:
+        results = self._run(demand, which)
+        return is_held(results["unserved"], results["outflow"])
+
+    def _run(self, demand: Floats, which: NDArray[np.intp]) -> dict[str, NDArray[Any]]:
         settings = {path: self._between(row, demand) for path, row in self._on_grid.items()}
         probes = dataclasses.replace(self._axis, settings=settings)
         axes = tuple(probes if axis is self._axis else axis for axis in self._study.axes)
         each = np.arange(which.size)
         positions = [each if axis is probes else self._positions[axis.name][which] for axis in axes]
         results = self._simulate(dataclasses.replace(self._study, axes=axes), positions)
-        outflow = results["outflow"][each, self._junctions[which]]
-        self.complete[which] &= np.isfinite(outflow)
-        if "drift" in results:
-            self.steady[which] &= ~(results["drift"] >= STEADY)
-        return outflow
+        for name in ("outflow", "unserved"):
+            results[name] = results[name][each, self._junctions[which]]
+        self.bits[which] |= mark(~np.isfinite(results["outflow"]), Caveat.INCOMPLETE)
+        return results
 
     def _between(self, row: NDArray[Any], demand: Floats) -> NDArray[Any]:
         """A setting between grid points. That converts units, and moves a table's other columns."""
@@ -113,8 +118,8 @@ class _Lines:
 def _search(lines: _Lines, grid: Floats, best: Floats, peak: Floats) -> tuple[Floats, Floats]:
     """The peak of each line, and the first demand that reaches it."""
     precision = _PRECISION * np.abs(grid).max()
-    index = np.searchsorted(grid, best)
-    before, after = grid[np.maximum(index - 1, 0)], grid[np.minimum(index + 1, grid.size - 1)]
+    before = _before(grid, best)
+    after = grid[np.minimum(np.searchsorted(grid, best) + 1, grid.size - 1)]
     # Golden sections, because the peak is usually a corner. On a plateau they move to the left.
     low, high = before.copy(), after
     while (which := np.flatnonzero(high - low > precision)).size:
@@ -128,10 +133,27 @@ def _search(lines: _Lines, grid: Floats, best: Floats, peak: Floats) -> tuple[Fl
         high[which] = np.where(better == leftward, edge, right)
         best[which] = np.where(better, probe, here)
         peak[which] = np.fmax(peak[which], outflow)
-    low, high = before, best
-    while (which := np.flatnonzero(high - low > precision)).size:
+
+    def reached(demand: Floats, which: NDArray[np.intp]) -> NDArray[np.bool_]:
+        return reaches(lines.outflow(demand, which), peak[which])
+
+    return peak, _first_where(reached, grid, before, best)
+
+
+def _before(grid: Floats, points: Floats) -> Floats:
+    return grid[np.maximum(np.searchsorted(grid, points) - 1, 0)]
+
+
+def _first_where(
+    holds: Callable[[Floats, NDArray[np.intp]], NDArray[np.bool_]],
+    grid: Floats,
+    low: Floats,
+    high: Floats,
+) -> Floats:
+    """By bisection, the demand from which something holds that does so at `high`."""
+    while (which := np.flatnonzero(high - low > _PRECISION * np.abs(grid).max())).size:
         probe = (low[which] + high[which]) / 2
-        reached = reaches(lines.outflow(probe, which), peak[which])
+        reached = holds(probe, which)
         high[which[reached]] = probe[reached]
         low[which[~reached]] = probe[~reached]
-    return peak, high
+    return high

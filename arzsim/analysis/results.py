@@ -5,10 +5,13 @@ from collections.abc import Mapping
 import xarray as xr
 
 from arzsim.analysis.axes import unknown
+from arzsim.caveats.cases import TOLERANCE as TOLERANCE
+from arzsim.caveats.roads import STEADY
 from arzsim.flags import Status
-from arzsim.store.summary import STEADY
+from arzsim.study.names import result_name
 
-TOLERANCE = 1e-7  # relative; flows closer than this count as equal
+# The first release let an axis have these names, and gave it no other in an analysis.
+_YIELDING = ("onset_demand", "trusted", "caveats")
 
 
 def finished(dataset: xr.Dataset, name: str) -> xr.DataArray:
@@ -22,16 +25,10 @@ def finished(dataset: xr.Dataset, name: str) -> xr.DataArray:
 
 
 def unsteady(dataset: xr.Dataset) -> xr.DataArray:
-    """Which cases were still changing at their end. A Riemann solution never is."""
+    """In which cases a flux was still changing at the end. A Riemann solution has none."""
     if "drift" in dataset:
         return dataset["drift"] >= STEADY
     return xr.DataArray(False)
-
-
-def steady_lines(dataset: xr.Dataset, dim: str, like: xr.DataArray) -> xr.DataArray:
-    """Whether every case along a dimension is steady, in the shape of another array."""
-    changing = unsteady(dataset)
-    return xr.ones_like(like, dtype=bool) & ~(changing.any(dim) if changing.ndim else changing)
 
 
 def described(values: xr.DataArray, long_name: str, units: str = "1") -> xr.DataArray:
@@ -41,10 +38,22 @@ def described(values: xr.DataArray, long_name: str, units: str = "1") -> xr.Data
     return labelled
 
 
+def named(name: str, data: xr.Dataset | xr.DataArray) -> str:
+    """What a newer variable is called beside these coordinates."""
+    return result_name(name, map(str, data.coords))
+
+
 def derived(
     source: xr.Dataset, variables: Mapping[str, xr.DataArray], **attributes: str
 ) -> xr.Dataset:
-    """An analysis, with its source's provenance. An axis named like a variable gains `_axis`."""
+    """An analysis, with its source's provenance.
+
+    An axis named like a variable gains `_axis`, or else the variable gains `_result`.
+    """
+    variables = {
+        named(name, values) if name in _YIELDING else name: values
+        for name, values in variables.items()
+    }
     renamed = {
         name: values.rename(None).rename(
             {key: f"{key}_axis" for key in values.coords if key in variables}

@@ -1,14 +1,14 @@
 """Picking cases, a junction and variables by the names and values that users type."""
 
 from collections.abc import Iterable, Sequence
-from pathlib import Path
 
 import numpy as np
 import xarray as xr
 
 from arzsim.analysis.axes import coordinate, merges, positions_on, study_of, unknown
 from arzsim.errors import InputError
-from arzsim.store import open_results
+from arzsim.store import StoreLike, open_results
+from arzsim.store.layout import usual_units
 from arzsim.study.core import Junction
 
 
@@ -31,18 +31,21 @@ def select(dataset: xr.Dataset, choices: Iterable[str]) -> xr.Dataset:
 
 
 def _matches(values: xr.DataArray, text: str) -> np.ndarray:
-    name, units = values.name, values.attrs.get("units", "1")
+    name, units = values.name, usual_units(values.attrs.get("units", "1"))
     if values.dtype.kind not in "fiu":
         if text not in values.values:
             raise unknown(str(name), text, dict.fromkeys(values.values))
         return values.values == text
+    suffix = "" if units == "1" else units
     try:
-        number = float(text if units == "1" else text.removesuffix(units))
+        number = np.inf if text.lower() == "none" else float(text.removesuffix(suffix))
     except ValueError:
         unit = "" if units == "1" else f" in {units}"
         raise InputError(
             f"--select {name}={text}: give a number{unit}, such as {values.values[0]:g}"
         ) from None
+    if number == np.inf and number in values.values:
+        return values.values == number
     distance = np.abs(values.values - number)
     # Six digits, as figures and messages print them, are enough to name a value.
     if not distance.min() <= 5e-6 * abs(number) or np.isinf(number):
@@ -69,8 +72,12 @@ def choose_junction(dataset: xr.Dataset, name: str | None) -> Junction:
 
 def choose_merge(dataset: xr.Dataset, name: str | None) -> Junction:
     junction = choose_junction(dataset, name)
-    if len(junction.incoming) != 2:
-        raise InputError(f"this needs a merge, and the junction {junction.name!r} is none")
+    if junction not in merges(study_of(dataset)):
+        raise InputError(
+            "this needs a merge of two roads into one (2-to-1), whose priority is one number, and "
+            f"the junction {junction.name!r} is "
+            f"{len(junction.incoming)}-to-{len(junction.outgoing)}"
+        )
     return junction
 
 
@@ -83,7 +90,9 @@ def choose_roads(dataset: xr.Dataset, names: Sequence[str]) -> list[str]:
     return list(names or roads)
 
 
-def recorded_fields(store: Path, cases: xr.Dataset, roads: Sequence[str]) -> dict[str, xr.Dataset]:
+def recorded_fields(
+    store: StoreLike, cases: xr.Dataset, roads: Sequence[str]
+) -> dict[str, xr.Dataset]:
     """Density and speed in the cells of some roads, for a selection of a store's cases."""
     study = study_of(cases)
     if not study.cell_centres:

@@ -1,15 +1,16 @@
 """`arzsim analyze` and `arzsim report`."""
 
+from collections.abc import Callable
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import click
 
+from arzsim.commands.detector_measures import analyze_detectors
 from arzsim.commands.local import local_dask
 from arzsim.commands.options import (
     along_option,
     open_selected,
-    over_option,
     select_option,
     store_argument,
 )
@@ -19,12 +20,17 @@ from arzsim.errors import InputError
 if TYPE_CHECKING:
     import xarray as xr
 
-# The options that each measure takes, besides --select and --junction.
+# The options that each measure takes, besides --select.
+_OF_DETECTORS = {
+    "breakdown": {"upstream", "downstream", "threshold"},
+    "breakdown-probability": {"upstream", "downstream", "threshold", "over"},
+}
 _MEASURES = {
-    "capacity-drop": {"along", "refine"},
-    "best-priority": {"along", "of", "over"},
-    "priority-distance": set(),
-    "sensitivity": {"along", "of", "over"},
+    "capacity-drop": {"junction", "along", "refine"},
+    "best-priority": {"junction", "along", "of", "over"},
+    "priority-distance": {"junction"},
+    "sensitivity": {"junction", "along", "of", "over"},
+    **_OF_DETECTORS,
 }
 _HELD_IN_MEMORY = 100e6  # bytes
 
@@ -40,13 +46,25 @@ _HELD_IN_MEMORY = 100e6  # bytes
 )
 @along_option
 @click.option("--refine", is_flag=True, help="Find each peak between grid points, by simulating.")
-@click.option("--measure", type=click.Choice(list(_MEASURES)), help="[default: capacity-drop]")
+@click.option(
+    "--measure",
+    type=click.Choice(list(_MEASURES)),
+    help="[default: capacity-drop; for a site, breakdown]",
+)
 @click.option(
     "--of",
     metavar="NAME",
     help="The quantity for best-priority or sensitivity.  [default: outflow]",
 )
-@over_option
+@click.option(
+    "--over",
+    metavar="AXIS",
+    help="The priority axis or the sample axis, if there are several. For breakdown-probability, "
+    "the axes to pool, with commas between them.",
+)
+@click.option("--upstream", metavar="DETECTOR", help="For breakdowns: the one in the queue.")
+@click.option("--downstream", metavar="DETECTOR", help="The one beyond the bottleneck.")
+@click.option("--threshold", metavar="SPEED", help="Below it, traffic counts as congested.")
 @click.option("--junction", metavar="NAME", help="Keep only this junction.")
 @select_option
 @click.option(
@@ -56,56 +74,90 @@ _HELD_IN_MEMORY = 100e6  # bytes
 )
 @local_dask()
 def analyze(
-    store: Path,
+    store: str,
     output: Path,
-    along: str | None,
-    refine: bool,
     measure: str | None,
-    of: str | None,
-    over: str | None,
-    junction: str | None,
     select: tuple[str, ...],
     compare: Path | None,
+    **options: Any,
 ) -> None:
-    """Derive capacity drop, or another measure, from a store."""
-    task = "--compare" if compare else f"--measure {measure or 'capacity-drop'}"
-    takes = set() if compare else {"measure", *_MEASURES[measure or "capacity-drop"]}
-    given = {"along": along, "refine": refine, "measure": measure, "of": of, "over": over}
-    if idle := [f"--{name}" for name, value in given.items() if value and name not in takes]:
+    """Derive capacity drop, or another measure, from a store or a measured site.
+
+    It prints each caveat that applies, with its remedy.
+    """
+    from arzsim.sites.reading import is_site
+
+    site = is_site(store)
+    chosen = measure or ("breakdown" if site else "capacity-drop")
+    task = "--compare" if compare else f"--measure {chosen}"
+    takes = {"junction"} if compare else {"measure", *_MEASURES[chosen]}
+    given = {name: value for name, value in {"measure": measure, **options}.items() if value}
+    if idle := [f"--{name}" for name in given if name not in takes]:
         raise InputError(f"{' and '.join(idle)} cannot be used with {task}")
+    if site and (compare or chosen not in _OF_DETECTORS):
+        raise InputError(
+            f"{task} needs a store of simulations, and {store} is a measured site. "
+            f"Use --measure {' or '.join(_OF_DETECTORS)}"
+        )
     check_suffix(output, ["csv"] if compare else ["csv", "nc", "zarr"])
+    check_replaceable(output, store)
 
-    from arzsim.analysis import comparison, digest, priority, quantities, sensitivity
-    from arzsim.analysis.capacity import capacity_drop
-    from arzsim.analysis.selection import choose_junction, choose_merge
-
-    dataset = open_selected(store, select)
+    given.pop("measure", None)
     if compare:
-        if output.resolve() == compare.resolve():
-            raise InputError(f"{output} is the printed table; write the comparison to another file")
-        printed = comparison.read_printed(compare)
-        table = comparison.compare(dataset, choose_merge(dataset, junction), printed)
-        write_file(output, table.to_csv(index=False, lineterminator="\n").encode())
-        click.echo(f"Wrote {output}", err=True)
-        return
-    check_replaceable(output)
-    if junction:
-        dataset = dataset.sel(junction=[choose_junction(dataset, junction).name])
-    if measure == "best-priority":
-        result = priority.best_priority(dataset, over, of or "outflow", along)
-    elif measure == "priority-distance":
-        result = quantities.priority_distance(dataset)
-    elif measure == "sensitivity":
-        result = sensitivity.sensitivity(dataset, over, of or "outflow", along).compute()
+        lines = _compare(open_selected(store, select), compare, output, **given)
+    elif chosen in _OF_DETECTORS:
+        lines = analyze_detectors(store, chosen, output, select=select, **given)
     else:
-        result = _refined(dataset, along) if refine else capacity_drop(dataset, along)
-    if result.nbytes < _HELD_IN_MEMORY:
-        result = result.compute()  # once, for both the file and the digest
-    write_analysis(result, output)
-    click.echo("\n".join([*digest.digest(result), f"Wrote {output}"]), err=True)
+        from arzsim.analysis.digest import digest
+
+        result = _of_junctions(open_selected(store, select), chosen, **given)
+        if chosen == "sensitivity" or result.nbytes < _HELD_IN_MEMORY:
+            result = result.compute()  # once, for both the file and the digest
+        write_analysis(result, output)
+        lines = digest(result)
+    click.echo("\n".join([*lines, f"Wrote {output}"]), err=True)
 
 
-def _refined(dataset: "xr.Dataset", along: str | None) -> "xr.Dataset":
+def _compare(
+    dataset: "xr.Dataset", printed: Path, output: Path, junction: str | None = None
+) -> list[str]:
+    from arzsim.analysis.comparison import compare, read_printed
+    from arzsim.analysis.selection import choose_merge
+    from arzsim.analysis.trust import case_sentences
+    from arzsim.caveats.kinds import Caveat
+
+    if output.resolve() == printed.resolve():
+        raise InputError(f"{output} is the printed table; write the comparison to another file")
+    table = compare(dataset, choose_merge(dataset, junction), read_printed(printed))
+    write_file(output, table.to_csv(index=False, lineterminator="\n").encode())
+    return case_sentences(dataset, ~Caveat.QUEUED)
+
+
+def _of_junctions(
+    dataset: "xr.Dataset",
+    measure: str,
+    junction: str | None = None,
+    refine: bool = False,
+    **options: str,
+) -> "xr.Dataset":
+    from arzsim.analysis import capacity, priority, quantities, selection, sensitivity
+
+    choose = selection.choose_merge if measure == "priority-distance" else selection.choose_junction
+    kept = {"junction": [choose(dataset, junction).name]} if junction else {}
+    if refine:
+        return _refined(dataset, options.get("along"), kept.get("junction"))
+    measures: dict[str, Callable[..., xr.Dataset]] = {
+        "capacity-drop": capacity.capacity_drop,
+        "best-priority": priority.best_priority,
+        "priority-distance": quantities.priority_distance,
+        "sensitivity": sensitivity.sensitivity,
+    }
+    # The other junctions go only now, since one's caveats depend on its neighbours.
+    result = measures[measure](dataset, **options)
+    return result.sel(kept) if "junction" in result.dims else result
+
+
+def _refined(dataset: "xr.Dataset", along: str | None, junctions: list[str] | None) -> "xr.Dataset":
     from arzsim.analysis.refine import refined_capacity_drop
     from arzsim.commands.simulator import local_simulator
 
@@ -113,7 +165,7 @@ def _refined(dataset: "xr.Dataset", along: str | None) -> "xr.Dataset":
         click.echo(f"Refining: {done:,} of {total:,} peaks found", err=True)
 
     with local_simulator(dataset) as simulate:
-        return refined_capacity_drop(dataset, along, simulate, progress)
+        return refined_capacity_drop(dataset, along, simulate, progress, junctions)
 
 
 @click.command()
@@ -127,8 +179,8 @@ def _refined(dataset: "xr.Dataset", along: str | None) -> "xr.Dataset":
 )
 @along_option
 @local_dask()
-def report(store: Path, output: Path, along: str | None) -> None:
-    """Write one HTML page to explore a store with. It works offline."""
+def report(store: str, output: Path, along: str | None) -> None:
+    """Write one HTML page to explore a store or a measured site with. It works offline."""
     check_suffix(output, ["html", "htm"])
 
     from arzsim.figures.report import report_page

@@ -1,7 +1,6 @@
 """The options that `analyze`, `plot` and `report` share."""
 
 from collections.abc import Sequence
-from pathlib import Path
 from typing import TYPE_CHECKING
 
 import click
@@ -9,7 +8,9 @@ import click
 if TYPE_CHECKING:
     import xarray as xr
 
-store_argument = click.argument("store", type=click.Path(path_type=Path))
+    from arzsim.store import StoreLike
+
+store_argument = click.argument("store")  # text, since Path would mangle a URL
 select_option = click.option(
     "--select",
     multiple=True,
@@ -27,7 +28,7 @@ over_option = click.option(
 junction_option = click.option("--junction", metavar="NAME", help="[default: the first merge]")
 
 
-def open_selected(store: Path, select: Sequence[str]) -> "xr.Dataset":
+def open_selected(store: "StoreLike", select: Sequence[str]) -> "xr.Dataset":
     from arzsim.analysis.selection import select as selected
     from arzsim.store import open_results
 

@@ -1,6 +1,7 @@
 """Writing the files that `analyze`, `plot` and `report` make."""
 
 import json
+import re
 import tempfile
 import warnings
 from collections.abc import Sequence
@@ -12,9 +13,13 @@ from arzsim.errors import InputError, RunError
 if TYPE_CHECKING:
     import xarray as xr
 
+    from arzsim.store import StoreLike
+
 
 def check_suffix(path: Path, formats: Sequence[str]) -> str:
     """The format that a file's name asks for."""
+    if re.match(r"[A-Za-z][A-Za-z0-9+]+:/", path.as_posix()):
+        raise InputError("the output must be on a file system, not at a URL")
     wanted = path.suffix.lower().removeprefix(".")
     if wanted not in formats:
         endings = " or ".join(f".{name}" for name in formats)
@@ -24,14 +29,18 @@ def check_suffix(path: Path, formats: Sequence[str]) -> str:
 
 def write_file(path: Path, content: bytes) -> None:
     """Write a file whole or not at all."""
-    from arzsim.store.exporting import replacing
+    from arzsim.files.saving import replacing
 
     with replacing(path) as scratch:
         scratch.write_bytes(content)
 
 
-def check_replaceable(path: Path) -> None:
-    """Refuse to put an analysis in the place of a folder, unless that is an analysis too."""
+def check_replaceable(path: Path, *inputs: "StoreLike") -> None:
+    """Refuse to put an analysis in the place of an input, or of a folder that is no analysis."""
+    from arzsim.store import is_same_file
+
+    if path.is_file() and any(is_same_file(each, path) for each in inputs):
+        raise InputError(f"{path} is an input; write the result to another file")
     if not path.is_dir() and not (path.suffix.lower() == ".zarr" and path.exists()):
         return
     try:
@@ -52,11 +61,26 @@ def write_analysis(result: "xr.Dataset", path: Path) -> None:
     match path.suffix.lower():
         case ".csv":
             rows = [str(dim) for dim in next(iter(result.data_vars.values())).dims]
-            write_csv(result, path, rows)
+            write_csv(result.assign({name: _in_words(result[name]) for name in result}), path, rows)
         case ".nc":
             write_netcdf({"/": result}, path)
         case _:
             _write_zarr(result, path)
+
+
+def _in_words(values: "xr.DataArray") -> "xr.DataArray":
+    """The bits of `caveats` as their labels; any other variable as it is."""
+    import numpy as np
+    import xarray as xr
+
+    from arzsim.caveats.kinds import EVERY, labels
+
+    if "flag_masks" not in values.attrs:
+        return values
+    texts = np.array(["; ".join(labels(bits)) for bits in range(EVERY + 1)], object)
+    return xr.apply_ufunc(
+        texts.take, values, dask="parallelized", output_dtypes=[object], keep_attrs=False
+    )
 
 
 def _write_zarr(result: "xr.Dataset", path: Path) -> None:

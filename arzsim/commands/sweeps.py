@@ -1,5 +1,7 @@
 """The commands that take a study: run and check."""
 
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -10,8 +12,8 @@ from arzsim.errors import InputError, RunError
 if TYPE_CHECKING:
     from arzsim.study.core import Study
 
-_study = click.argument("study", type=click.Path(path_type=Path))
-_settings = click.option(
+study_argument = click.argument("study", type=click.Path(path_type=Path))
+settings_option = click.option(
     "--set",
     "settings",
     multiple=True,
@@ -19,18 +21,40 @@ _settings = click.option(
     help="Change a setting of the study, such as merge.priority=0.7. May be repeated.",
 )
 
+_PLACES = (
+    click.option(
+        "--workers", type=int, metavar="N", help="Local workers.  [default: one per core]"
+    ),
+    click.option(
+        "--scheduler", metavar="ADDRESS", help="A running Dask scheduler, or its scheduler file."
+    ),
+    click.option(
+        "--cluster", metavar="FILE", help="A cluster file: compute in jobs of Slurm or the like."
+    ),
+)
+
+
+def place_options(command: Callable[..., None]) -> Callable[..., None]:
+    """The options that say where to compute."""
+    for option in reversed(_PLACES):
+        command = option(command)
+    return command
+
+
+@contextmanager
+def resumable() -> Iterator[None]:
+    try:
+        yield
+    except KeyboardInterrupt as stop:
+        cause = str(stop) or "SIGINT"
+        raise RunError(f"Stopped by {cause}. The same command goes on from here.") from None
+
 
 @click.command()
-@_study
+@study_argument
 @click.option("-o", "--output", metavar="STORE", help="The store.  [default: results/NAME.zarr]")
-@_settings
-@click.option("--workers", type=int, metavar="N", help="Local workers.  [default: one per core]")
-@click.option(
-    "--scheduler", metavar="ADDRESS", help="A running Dask scheduler, or its scheduler file."
-)
-@click.option(
-    "--cluster", metavar="FILE", help="A cluster file: compute in jobs of Slurm or the like."
-)
+@settings_option
+@place_options
 @click.option("--overwrite", is_flag=True, help="Replace a store that does not fit the study.")
 @click.option("--set-aside", is_flag=True, help="Rename a store that does not fit the study.")
 def run(
@@ -47,12 +71,12 @@ def run(
 
     The same command resumes a run that was stopped, and extends a store whose study has grown.
     """
-    try:
+    with resumable():
         from arzsim.sweep.clusters import choose_place
         from arzsim.sweep.driver import conflict_policy, fill_store
         from arzsim.sweep.progress import Reporter
 
-        loaded = _load(study, settings)
+        loaded = load_with(study, settings)
         summary = fill_store(
             loaded,
             output or Path("results", f"{loaded.name}.zarr"),
@@ -60,24 +84,21 @@ def run(
             conflict_policy(overwrite, set_aside),
             Reporter(enabled=True),
         )
-    except KeyboardInterrupt as stop:
-        cause = str(stop) or "SIGINT"
-        raise RunError(f"Stopped by {cause}. The same command goes on from here.") from None
     if summary.invalid or summary.failed:
         raise click.exceptions.Exit(3)
 
 
 @click.command()
-@_study
-@_settings
+@study_argument
+@settings_option
 def check(study: Path, settings: tuple[str, ...]) -> None:
     """Validate a study; estimate its time and the size of its store."""
     from arzsim import sweep
 
-    click.echo(sweep.check(_load(study, settings)))
+    click.echo(sweep.check(load_with(study, settings)))
 
 
-def _load(study: Path, settings: tuple[str, ...]) -> "Study":
+def load_with(study: Path, settings: tuple[str, ...]) -> "Study":
     from arzsim.study import load_study
 
     overrides = {}

@@ -1,13 +1,18 @@
 """Small real stores, and a way to call the commands, for the tests of analysis and figures."""
 
 import copy
+import json
 from pathlib import Path
 
+import numpy as np
 import pytest
+import xarray as xr
 from click.testing import CliRunner
 
 import arzsim
 from arzsim.cli import main
+from arzsim.store.variables import variables_of
+from arzsim.sweep.compute import compute_cases
 
 PRINTED = Path(__file__).parents[1] / "data" / "paper_table.csv"
 TABLE_DEMANDS = [1000, 1400, 1500, 1750, 2000, 2500, 3000, 3500]
@@ -36,6 +41,22 @@ def axis(path, values):
 
 def run(study, store=None):
     return arzsim.run(study, store, workers=1, progress=False)
+
+
+def computed(study, changes=None):
+    """The results as `run` gives them, but straight from the solver: no cluster, no store."""
+    study = arzsim.load_study(study, changes)
+    results = compute_cases(study, [each.ravel() for each in np.indices(study.shape)])
+    dims = [each.name for each in study.axes]
+    variables = {
+        each.path: ([*dims, *each.dims], results[each.path].reshape(study.shape + each.shape))
+        for each in variables_of(study)
+        if "/" not in each.path and each.path in results
+    }
+    coordinates = {each.name: each.coordinates[each.name].values for each in study.axes}
+    coordinates["road"] = list(study.roads)
+    coordinates["junction"] = [each.name for each in study.junctions]
+    return xr.Dataset(variables, coordinates, {"study": json.dumps(study.resolved)})
 
 
 def command(*arguments, status=0):

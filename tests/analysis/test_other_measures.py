@@ -3,8 +3,10 @@
 import numpy as np
 import pytest
 from numpy.testing import assert_allclose
+from scipy.stats import qmc
 
 import arzsim
+from arzsim.analysis.indices import first_order
 from arzsim.analysis.priority import best_priority
 from arzsim.analysis.quantities import priority_distance
 from arzsim.analysis.sensitivity import sensitivity
@@ -43,19 +45,50 @@ def test_the_distance_follows_a_swept_priority_through_a_selection(grid_store):
     assert_allclose(found, [share - 0.9, share - 0.3])
 
 
-@pytest.mark.parametrize("design", ["sobol", "latin_hypercube"])
+def ishigami(a, b, c):
+    return np.sin(a) + 7 * np.sin(b) ** 2 + 0.1 * c**4 * np.sin(a)
+
+
+_PARTS = np.array([(1 + 0.1 * np.pi**4 / 5) ** 2 / 2, 49 / 8, 0])
+ISHIGAMI = _PARTS / (_PARTS.sum() + 0.01 * np.pi**8 * 8 / 225)
+DESIGNS = {"sobol": qmc.Sobol, "latin_hypercube": qmc.LatinHypercube}
+
+
+@pytest.mark.parametrize("design", DESIGNS)
 def test_sensitivity_finds_the_indices_of_the_ishigami_function(design):
     paths = ["road1.gamma", "road2.gamma", "road3.gamma"]
-    sample = {"sample": design, "num": 2048, "seed": 3, "ranges": {path: [1, 3] for path in paths}}
+    sample = {"sample": design, "num": 1024, "seed": 3, "ranges": {path: [1, 3] for path in paths}}
     results = run(merge_study(design=sample))
-    a, b, c = (np.pi * (results[path.replace(".", "_")].variable - 2) for path in paths)
-    results["outflow"] = np.sin(a) + 7 * np.sin(b) ** 2 + 0.1 * c**4 * np.sin(a)
-    parts = np.array([(1 + 0.1 * np.pi**4 / 5) ** 2 / 2, 49 / 8, 0])
-    exact = parts / (parts.sum() + 0.01 * np.pi**8 * 8 / 225)
+    settings = (results[path.replace(".", "_")].variable for path in paths)
+    results["outflow"] = ishigami(*(np.pi * (each - 2) for each in settings))
     found = sensitivity(results)
     assert found.parameter.values.tolist() == paths
-    assert ((found.first_order_low <= exact) & (exact <= found.first_order_high)).all()
-    assert (found.first_order_high - found.first_order_low < 0.15).all()
+    assert_allclose(found.first_order, ISHIGAMI, atol=0.002)
+    assert ((found.first_order_low <= ISHIGAMI) & (found.first_order_high >= ISHIGAMI)).all()
+
+
+@pytest.mark.parametrize("design", DESIGNS)
+@pytest.mark.parametrize(("size", "missing"), [(64, 0), (256, 0), (512, 5)])
+def test_the_intervals_cover_the_indices_of_small_and_holed_samples(design, size, missing):
+    covered = []
+    for seed in range(20):
+        points = DESIGNS[design](3, seed=seed).random(size)
+        outcome = ishigami(*(np.pi * (2 * points.T - 1)))
+        outcome[:missing] = np.nan
+        _, low, high = first_order(outcome, points, even=design == "sobol")
+        covered.append((low <= ISHIGAMI) & (high >= ISHIGAMI))
+    assert np.mean(covered) >= 0.9
+    assert size < 256 or (high - low).max() < 0.25
+
+
+@pytest.mark.parametrize("design", DESIGNS)
+def test_an_outcome_with_corners_has_its_indices_too(design):
+    weights = np.array([0, 1, 4.5, 9, 99, 99])  # Sobol's g function
+    points = DESIGNS[design](6, seed=0).random(1024)
+    outcome = ((abs(4 * points - 2) + weights) / (1 + weights)).prod(axis=1)
+    parts = 1 / 3 / (1 + weights) ** 2
+    found, *_ = first_order(outcome, points, even=design == "sobol")
+    assert_allclose(found, parts / ((1 + parts).prod() - 1), atol=0.02)
 
 
 def test_a_setting_without_effect_explains_nothing_of_the_drop(sample_store):

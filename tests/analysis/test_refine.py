@@ -1,8 +1,5 @@
 """The search for the peak between grid points."""
 
-import json
-import shutil
-
 import numpy as np
 import pandas as pd
 import pytest
@@ -24,6 +21,7 @@ def test_the_papers_table(table_store, tmp_path):
     (found,) = pd.read_csv(tmp_path / "out.csv").itertuples()
     assert round(found.capacity, 3) == 3914.733
     assert round(found.breakdown_demand, 2) == 1414.73
+    assert round(found.onset_demand, 2) == 1414.73
     assert round(100 * found.capacity_drop, 3) == 3.838
     assert before == {path: path.stat().st_mtime_ns for path in table_store.rglob("*")}
 
@@ -74,14 +72,3 @@ def test_a_bad_case_in_the_search_is_flagged(table_store, name, value):
     found = refined(arzsim.open_results(table_store), spoilt).squeeze()
     assert bool(found.complete) == bool(found.capacity.notnull()) == (name == "drift")
     assert bool(found.steady) == (name == "outflow")
-
-
-def test_a_store_of_other_numerics_is_refused(table_store, tmp_path):
-    store = shutil.copytree(table_store, tmp_path / "old.zarr")
-    root = json.loads((store / "zarr.json").read_text())
-    root["attributes"]["numerics"] = "0123456789abcdef"
-    (store / "zarr.json").write_text(json.dumps(root))
-    out = tmp_path / "out.csv"
-    assert "different numerics" in command("analyze", store, "--refine", "-o", out, status=2)
-    assert not out.exists()
-    command("analyze", store, "-o", out)

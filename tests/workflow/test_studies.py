@@ -12,7 +12,10 @@ from click.testing import CliRunner
 import arzsim
 from arzsim.cli import main
 from arzsim.experiments import consistency
-from arzsim.figures import studies, style
+from arzsim.figures import style
+from arzsim.figures.control import control_figure
+from arzsim.figures.hysteresis import hysteresis_figure
+from arzsim.figures.merge_rules import merge_rules_figure
 from arzsim.workflow.template import lay_out
 from tests.workflow.small import shrink
 
@@ -69,7 +72,7 @@ def test_the_papers_table_is_reproduced(store):
 
 def test_the_figure_of_rules_shows_their_closed_forms(store):
     with style.styled():
-        figure = studies.merge_rules_figure(arzsim.open_results(store("merge_rules")))
+        figure = merge_rules_figure(arzsim.open_results(store("merge_rules")))
     arz, lwr, arz_ratio, _ = map(curves, figure.axes)
     demand, outflow = arz["fixed_ratio"]
     np.testing.assert_allclose(outflow[:4], 2 * demand[:4])  # road 2 holds back road 1
@@ -80,7 +83,7 @@ def test_the_figure_of_rules_shows_their_closed_forms(store):
 def test_the_rush_hour_has_two_outflows_for_one_demand(store):
     case, series = (arzsim.open_results(store("rush_hour"), group) for group in (None, "series"))
     with style.styled():
-        in_time, loop = map(curves, studies.hysteresis_figure(case, series, None).axes)
+        in_time, loop = map(curves, hysteresis_figure(case, series, None).axes)
     minutes, demand = in_time["demand"]
     ramp = np.interp(minutes, [10, 20, 40, 50], [400, 1800, 1800, 400])
     np.testing.assert_allclose(demand, 3500 + ramp)
@@ -106,16 +109,14 @@ def test_hysteresis_follows_a_stepped_and_scaled_demand(tmp_path):
         "simulation": {"duration": "4 min", "cell_size": "100 m", "record": {"every": "1 min"}},
     }
     case = arzsim.run(study, tmp_path / "s.zarr", workers=1)
-    figure = studies.hysteresis_figure(
-        case, arzsim.open_results(tmp_path / "s.zarr", "series"), "j"
-    )
+    figure = hysteresis_figure(case, arzsim.open_results(tmp_path / "s.zarr", "series"), "j")
     np.testing.assert_allclose(curves(figure.axes[0])["demand"][1], [200, 200, 600, 600])
 
 
 def test_the_figure_of_control_labels_each_case_rightly(store):
     results = arzsim.open_results(store("rush_hour_control"))
     with style.styled():
-        panels = {axes.get_title(): curves(axes) for axes in studies.control_figure(results).axes}
+        panels = {axes.get_title(): curves(axes) for axes in control_figure(results).axes}
     rates, shown = panels["speed limit 60 km/h"]["ALINEA, gain 30 km/h"]
     np.testing.assert_equal(
         shown, results.time_spent.sel(speed_limit=60, gain=30, rate=rates).values
