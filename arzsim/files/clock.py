@@ -1,17 +1,19 @@
-"""Clock times and timestamps, as hours since the first of them."""
+"""A clock time, a date or a timestamp, as people write them."""
 
 import re
-from datetime import date, datetime, time
+from datetime import date, datetime, time, timedelta
 from functools import lru_cache
-from itertools import pairwise
 from typing import Any, NamedTuple
 
-from arzsim.files.problems import Mistake
-from arzsim.files.raw_values import RawValues
+import numpy as np
 
-# Times are whole microseconds, so that differences are exact.
-_HOUR = 3_600_000_000
-_DAY = 24 * _HOUR
+from arzsim.files.problems import Mistake
+
+# Times are whole microseconds, so that differences are exact. A date counts as its ordinal.
+MINUTE = 60_000_000
+HOUR = 60 * MINUTE
+DAY = 24 * HOUR
+_LAST = (date.max.toordinal() - 1) * DAY
 
 _HALF = r"(?P<half>[ap])\.?\s?m\.?"
 _ZONE = r"(?P<zone>z|(?:utc|gmt)?\s?(?P<offset>[+-]\d\d?(?::?\d\d)?)|[a-z]{1,4}t|utc)"
@@ -39,7 +41,7 @@ _ZONE_HOURS = {
 _FORMS = "Write it like 07:30, 7:30 AM or 2026-04-03 07:30."
 
 
-class _Stamp(NamedTuple):
+class Stamp(NamedTuple):
     days: tuple[int | None, int | None] | None  # read day first and month first; None if undated
     clock: int  # since midnight, less the zone's offset
     zone: int | None  # minutes ahead of UTC
@@ -56,69 +58,32 @@ def is_date(text: str) -> bool:
     return not _match(text) and bool(_NUMERIC_DATE.fullmatch(text) or _named_month(text))
 
 
-def elapsed_hours(cells: RawValues) -> list[float] | None:
-    """Hours since the first cell; they may fail to rise. None after complaints."""
-    stamps: list[_Stamp] | None = cells.each(_stamp)
-    if stamps is None:
-        return None
-    first = stamps[0]
-    for index, stamp in enumerate(stamps):
-        if (stamp.days is None, stamp.zone is None) != (first.days is None, first.zone is None):
-            fix = "Give every time a date or none, and a time zone or none."
-        elif (stamp.zone or 0) - (first.zone or 0) not in (0, 60, -60):  # daylight saving
-            fix = "Give all in one time zone, and of an interval only its start."
-        else:
-            continue
-        cells.entry_at(index).complain(f"is not written like the first time. {fix}")
-        return None
-    moments = _past_midnight(stamps) if first.days is None else _dated(stamps, cells)
-    return None if moments is None else [(moment - moments[0]) / _HOUR for moment in moments]
+def as_datetime(moment: int) -> datetime:
+    return datetime.min + timedelta(microseconds=min(max(moment - DAY, 0), _LAST))
 
 
-def _past_midnight(stamps: list[_Stamp]) -> list[int]:
-    """A clock that falls back by half a day or more has passed midnight.
-
-    If it then leaps ahead by more than half a day, it is a row from before midnight, out of order.
-    """
-    moments, day = [stamps[0].clock], 0
-    for before, after in pairwise(stamps):
-        if before.clock - after.clock >= _DAY // 2:
-            day += 1
-        elif day and after.clock - before.clock > _DAY // 2:
-            day -= 1
-        moments.append(day * _DAY + after.clock)
-    return moments
+def spelled_stamp(clock: int, offset: int | None = None, dated: bool = True) -> str:
+    """What a clock shows, in the one form that studies keep: 2026-04-13 06:00+02:00."""
+    minutes, rest = divmod(clock % DAY if dated else clock, MINUTE)
+    text = f"{minutes // 60:02}:{minutes % 60:02}"
+    if rest:
+        text += f":{rest / 1e6:09.6f}".rstrip("0").rstrip(".")
+    if offset is not None:
+        hours, minutes = divmod(abs(offset) // MINUTE, 60)
+        text += f"{'-' if offset < 0 else '+'}{hours:02}:{minutes:02}"
+    return f"{as_datetime(clock).date()} {text}" if dated else text
 
 
-def _dated(stamps: list[_Stamp], cells: RawValues) -> list[int] | None:
-    readings = []
-    failed_at = 0
-    for order in (0, 1):
-        days = [stamp.days[order] if stamp.days else None for stamp in stamps]
-        moments = [day * _DAY + at.clock for day, at in zip(days, stamps, strict=True) if day]
-        if None in days:
-            failed_at = max(failed_at, days.index(None))
-        elif (elapsed := [moment - moments[0] for moment in moments]) not in readings:
-            readings.append(elapsed)
-    if not readings:
-        cells.entry_at(failed_at).complain(
-            "has day and month in another order than an earlier date. Write dates as 2026-04-03."
-        )
-        return None
-    steps = [[after - before for before, after in pairwise(each)] for each in readings]
-    rising = [at for at, each in enumerate(steps) if min(each, default=1) > 0] or [0]
-    # Rows that are minutes apart do not skip a month at midnight.
-    unbroken = [at for at in rising if len(stamps) > 2 and max(steps[at]) < _DAY]
-    if len(choice := unbroken or rising) == 1:
-        return readings[choice[0]]
-    differs = next(
-        at for at, (one, other) in enumerate(zip(*readings, strict=True)) if one != other
-    )
-    cells.entry_at(differs).complain(
-        "is ambiguous: the day or the month could come first, and the rest of the file does not "
-        "tell. Write dates as 2026-04-03."
-    )
-    return None
+def read_moment(value: Any) -> tuple[int, int | None]:
+    """What the clock shows at a date and time, and its offset from UTC if that is given."""
+    stamp = read_stamp(str(value) if isinstance(value, np.datetime64) else value)
+    if stamp.days is None:
+        raise Mistake("needs a date too. Write it like 2026-04-13 06:00.")
+    day, *other = {day for day in stamp.days if day}
+    if other:
+        raise Mistake("is ambiguous: the day or the month could come first. Write 2026-04-03.")
+    offset = None if stamp.zone is None else stamp.zone * MINUTE
+    return day * DAY + stamp.clock + (offset or 0), offset
 
 
 def _text(value: Any) -> str:
@@ -133,13 +98,13 @@ def _match(text: str) -> re.Match[str] | None:
     return next(filter(None, (clock.fullmatch(text) for clock in _CLOCKS)), None)
 
 
-def _stamp(value: Any) -> _Stamp:
+def read_stamp(value: Any) -> Stamp:
     text = _text(value)
     if isinstance(value, str) and not text:
         raise Mistake("is empty. Give the row its time, or remove the row.")
     match = _match(text)
     if not match:
-        return _Stamp(_days(text), 0, None)
+        return Stamp(_days(text), 0, None)
     parts = match.groupdict()
     hour, minute = int(parts["hour"]), int(parts["minute"] or 0)
     second = float((parts.get("second") or "0").replace(",", "."))
@@ -150,7 +115,7 @@ def _stamp(value: Any) -> _Stamp:
         hour = hour % 12 + 12 * (half == "p")
     zone = _zone_minutes(parts["zone"], parts["offset"]) if parts.get("zone") else None
     clock = round(((hour * 60 + minute - (zone or 0)) * 60 + second) * 1e6)
-    return _Stamp(_days(day) if day else None, clock, zone)
+    return Stamp(_days(day) if day else None, clock, zone)
 
 
 def _zone_minutes(zone: str, offset: str | None) -> int:

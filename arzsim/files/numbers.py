@@ -25,6 +25,7 @@ _GROUPED = {
     ".": re.compile(r"[1-9]\d{0,2}(?:,\d{3})+(?:\.\d*)?"),
     ",": re.compile(r"[1-9]\d{0,2}(?:\.\d{3})+(?:,\d*)?"),
 }
+_MISSING = re.compile(r"|[-–—?.]{1,3}|#?n/?a|#nv|nan|null|nil|missing", re.IGNORECASE)
 _OTHER = {".": ",", ",": "."}
 
 
@@ -128,6 +129,11 @@ class Notation:
             if grouped.fullmatch(digits):
                 return digits.replace(_OTHER[mark], "").replace(mark, ".")
         raise Mistake("is not one number.")
+
+
+def is_missing(cell: str) -> bool:
+    """Whether a cell is empty, or says in one of the usual ways that there is no value."""
+    return bool(_MISSING.fullmatch(cell))
 
 
 def typed(number: float) -> int | float:

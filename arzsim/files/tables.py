@@ -61,12 +61,12 @@ def read_table(entry: Entry, recognise: Recognise, expected: Iterable[str]) -> T
         path = locate(entry.source.folder, as_text(value))
         data = read_bytes(path, limits.TABLE_BYTES)
         if is_workbook(data):
-            rows, delimiter = _filled(sheet_rows(data)), ","
+            rows, delimiter = filled_rows(sheet_rows(data)), ","
         else:
             text = decode(data, expected)
-            delimiter = _delimiter(text, recognise)
+            delimiter = delimiter_of(text, recognise)
             _check_size(text, delimiter)
-            rows = _filled(_text_rows(text, delimiter, whole=True))
+            rows = filled_rows(text_rows(text, delimiter, whole=True))
         return _assemble(entry, str(path), rows, recognise, point_is_usual=delimiter in ",|")
 
     return entry.attempt(read)
@@ -95,7 +95,7 @@ def _check_size(text: str, delimiter: str) -> None:
         raise Mistake(f"has {cells:,} cells; the limit is {limits.TABLE_CELLS:,}.")
 
 
-def _text_rows(text: str, delimiter: str, whole: bool = False) -> Iterator[Row]:
+def text_rows(text: str, delimiter: str, whole: bool = False) -> Iterator[Row]:
     # The empty line at the end is a row of its own unless an open quotation mark swallows it.
     lines = io.StringIO(text + "\n\n")
     reader = csv.reader(lines, delimiter=delimiter, skipinitialspace=True)
@@ -110,7 +110,7 @@ def _text_rows(text: str, delimiter: str, whole: bool = False) -> Iterator[Row]:
         raise Mistake(f"line {line} opens a quotation mark that is never closed. Close it.")
 
 
-def _filled(rows: Iterable[Row]) -> Iterator[Row]:
+def filled_rows(rows: Iterable[Row]) -> Iterator[Row]:
     """Without stray spaces, trailing separators and empty rows."""
     for line, cells in rows:
         if len(cells) > limits.TABLE_COLUMNS:
@@ -122,12 +122,12 @@ def _filled(rows: Iterable[Row]) -> Iterator[Row]:
             yield line, cells
 
 
-def _delimiter(text: str, recognise: Recognise) -> str:
+def delimiter_of(text: str, recognise: Recognise) -> str:
     """The first that splits both header and data. Commas come late, as they may be decimal."""
 
     def merit(delimiter: str) -> tuple[int, bool, bool]:
         try:
-            head = list(islice(_filled(_text_rows(text[: 2**20], delimiter)), _HEAD))
+            head = list(islice(filled_rows(text_rows(text[: 2**20], delimiter)), _HEAD))
         except Mistake:
             return (0, delimiter in text, True)  # reading the whole will say why
         if not head:
@@ -166,12 +166,8 @@ def _is_numeric(cells: list[str]) -> bool:
     return 2 * sum(map(starts_like_number, cells)) > sum(map(bool, cells))
 
 
-def _assemble(
-    entry: Entry, file: str, rows: Iterator[Row], recognise: Recognise, point_is_usual: bool
-) -> Table | None:
-    head = list(islice(rows, _HEAD))
-    if not head:
-        raise Mistake("is empty. It needs a header and at least one row.")
+def split_head(head: list[Row], recognise: Recognise) -> tuple[int, list[str], list[Row]]:
+    """Of a table's first rows: the header's line, its names with their units, and those below."""
     at = _header_index(head, recognise)
     header_line, names = head[at][0], _uncommented(head[at][1])
     body = head[at + 1 :]
@@ -180,6 +176,16 @@ def _assemble(
             unit = cell.strip("[]()")
             if unit not in ("", "-", split_header(names[column])[1]):
                 names[column] += f" [{unit}]"
+    return header_line, names, body
+
+
+def _assemble(
+    entry: Entry, file: str, rows: Iterator[Row], recognise: Recognise, point_is_usual: bool
+) -> Table | None:
+    head = list(islice(rows, _HEAD))
+    if not head:
+        raise Mistake("is empty. It needs a header and at least one row.")
+    header_line, names, body = split_head(head, recognise)
 
     width, lines, too_long = len(names), [], []
     flat: list[str] = []

@@ -64,21 +64,24 @@ def decode(data: bytes, expected: Iterable[str] | None = None) -> str:
     A file that is not Unicode is in some code page. In a table only the `expected` words matter,
     and they settle which. In any other file all text matters, so it must look Western European.
     """
-    encoding = _unicode_encoding(data)
+    encoding = unicode_encoding(data)
     try:
         text = data.decode(encoding)
     except UnicodeDecodeError:
         if encoding != "utf-8":
             raise Mistake(f"is damaged {encoding.upper()}. Save it again, as UTF-8.") from None
         data = data.removeprefix(codecs.BOM_UTF8)
-        text = _western(data) if expected is None else _with_words(data, expected)
+        if expected is None:
+            text = _western(data)
+        else:
+            text = data.decode(code_page(data, expected), errors="replace")
     text = text.lstrip("\ufeff").rstrip("\x1a\0")  # old Windows tools end a file with Ctrl-Z
     if "\0" in text:
         raise Mistake("is not a text file. Save it as text in UTF-8.")
     return re.sub(r"\r\r?\n|\r", "\n", text)
 
 
-def _unicode_encoding(data: bytes) -> str:
+def unicode_encoding(data: bytes) -> str:
     for mark, encoding in _MARKS:
         if data.startswith(mark):
             return encoding
@@ -99,11 +102,12 @@ def _western(data: bytes) -> str:
     return text
 
 
-def _with_words(data: bytes, expected: Iterable[str]) -> str:
+def code_page(data: bytes, expected: Iterable[str]) -> str:
+    """The code page in which the most of the expected words appear."""
     words = [folded(word) for word in expected if not word.isascii()]
 
     def words_found(page: str) -> int:
         head = folded(data[:_HEAD].decode(page, errors="replace"))
         return sum(word in head for word in words)
 
-    return data.decode(max(_CODE_PAGES, key=words_found), errors="replace")
+    return max(_CODE_PAGES, key=words_found)

@@ -119,6 +119,6 @@ def spelled(value: float, dimension: Dimension) -> int | float | str:
     for symbol in dimension.usual[: 3 if dimension is TIME else 2]:
         factor = _SIMPLE[symbol].factor
         number = float(f"{value / factor:.10g}")
-        if (number >= 1 or symbol in ("s", "m")) and scaled(number, factor) == value:
+        if (abs(number) >= 1 or symbol in ("s", "m")) and scaled(number, factor) == value:
             return f"{typed(number)} {symbol}"
     return f"{value!r} {dimension.usual[0]}"

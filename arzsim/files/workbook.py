@@ -1,4 +1,4 @@
-"""The first sheet of an .xlsx workbook, as the rows of text that a CSV file would have."""
+"""The sheets of an .xlsx workbook, as the rows of text that a CSV file would have."""
 
 import io
 import warnings
@@ -11,6 +11,7 @@ from arzsim.files import limits
 from arzsim.files.problems import Mistake
 
 _ZIP, _OLD_EXCEL = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
+Rows = list[tuple[int, list[str]]]
 _RESAVE = "Save it as .xlsx without a password, or as .csv."
 
 
@@ -18,7 +19,15 @@ def is_workbook(data: bytes) -> bool:
     return data.startswith((_ZIP, _OLD_EXCEL))
 
 
-def sheet_rows(data: bytes) -> list[tuple[int, list[str]]]:
+def sheet_rows(data: bytes) -> Rows:
+    """The first sheet."""
+    return next(iter(sheets(data, most=1).values()), [])
+
+
+def sheets(data: bytes, most: int | None = None) -> dict[str, Rows]:
+    """The visible sheets, by title."""
+    import openpyxl
+
     try:
         with zipfile.ZipFile(io.BytesIO(data)) as archive:
             size = sum(member.file_size for member in archive.infolist())
@@ -26,18 +35,16 @@ def sheet_rows(data: bytes) -> list[tuple[int, list[str]]]:
             limit = limits.TABLE_BYTES // 2**20
             raise Mistake(f"unpacks to {size:,} bytes; the limit is {limit} MiB.")
         with warnings.catch_warnings(action="ignore"):  # about styles and extensions it skips
-            return list(_rows(data))
+            book = openpyxl.load_workbook(io.BytesIO(data), read_only=True, data_only=True)
+            visible = [sheet for sheet in book.worksheets if sheet.sheet_state == "visible"]
+            return {sheet.title: list(_rows(sheet)) for sheet in visible[:most]}
     except Mistake:
         raise
     except Exception:  # a damaged workbook can fail in any layer of the reader
         raise Mistake(f"is not a workbook that can be read. {_RESAVE}") from None
 
 
-def _rows(data: bytes) -> Iterator[tuple[int, list[str]]]:
-    import openpyxl
-
-    book = openpyxl.load_workbook(io.BytesIO(data), read_only=True, data_only=True)
-    sheet = next(sheet for sheet in book.worksheets if sheet.sheet_state == "visible")
+def _rows(sheet: Any) -> Iterator[tuple[int, list[str]]]:
     sheet.reset_dimensions()  # some programs state a wrong size
     cells = 0
     for line, row in enumerate(sheet.iter_rows(), start=1):

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
+from functools import reduce
 from typing import Any
 
 import numpy as np
@@ -10,11 +11,14 @@ import numpy as np
 from arzsim.files.problems import shown
 from arzsim.files.units import DENSITY, FLOW, LENGTH, SPEED, TIME, Dimension, spelled
 from arzsim.flags import Reason
-from arzsim.study.core import Detector, Junction
+from arzsim.model.diagram import CRITICAL_SPEED
+from arzsim.study import keys
+from arzsim.study.core import Detector, Junction, Profile
+from arzsim.study.junctions import SUM_TOLERANCE, wrong_sum
+from arzsim.study.paths import POINT
+from arzsim.study.topology import Shares, shares_of
 
 Values = Mapping[str, Any]  # by path: a setting, or an array of swept values
-
-SPLIT_TOLERANCE = 1e-9
 
 
 @dataclass(frozen=True)
@@ -38,7 +42,12 @@ def constraints(
         if f"{road}.capacity" in values:
             found += _of_real_road(road, values)
     for junction in junctions:
-        found += _of_junction(junction)
+        found += [
+            _of_shares(shares)
+            for shares in shares_of(junction)
+            if not any(isinstance(values.get(path), Profile) for path in shares.paths)
+        ]
+    found += _of_profiles(values, junctions)
     found += [_of_detector(each) for each in detectors if isinstance(each.at, float)]
     found.append(_of_averaging())
     return [each for each in found if all(path in values for path in each.paths)]
@@ -99,7 +108,7 @@ def _of_real_road(road: str, values: Values) -> Iterator[Constraint]:
             f"{v_ref / 2:g} to {v_ref:g} km/h."
         ),
     )
-    share = 1.0 if critical in values else 0.8
+    share = 1.0 if critical in values else CRITICAL_SPEED
     yield Constraint(
         Reason.CAPACITY_TOO_HIGH,
         (f"{road}.capacity", critical if critical in values else v_ref, f"{road}.rho_max"),
@@ -113,17 +122,73 @@ def _of_real_road(road: str, values: Values) -> Iterator[Constraint]:
     yield _at_most(Reason.SPEED_ABOVE_V_REF, f"{road}.speed", v_ref, SPEED)
 
 
-def _of_junction(junction: Junction) -> Iterator[Constraint]:
-    if len(junction.outgoing) > 1:
-        yield Constraint(
-            Reason.SPLIT_DOES_NOT_SUM_TO_1,
-            tuple(f"{junction.name}.split.{road}" for road in junction.outgoing),
-            lambda *shares: np.abs(sum(shares) - 1) > SPLIT_TOLERANCE,
-            lambda *shares: (
-                f"the shares sum to {sum(shares):.10g}, not to 1. Adjust one; a third can be "
-                "written 1/3."
-            ),
+def _of_shares(shares: Shares) -> Constraint:
+    is_split = shares.key is keys.SHARE
+    return Constraint(
+        Reason.SPLIT_DOES_NOT_SUM_TO_1 if is_split else Reason.PRIORITY_DOES_NOT_SUM_TO_1,
+        tuple(shares.paths),
+        lambda *shares: np.abs(sum(shares) - 1) > SUM_TOLERANCE,
+        lambda *shares: wrong_sum(sum(shares)),
+    )
+
+
+def _of_profiles(values: Values, junctions: Sequence[Junction]) -> Iterator[Constraint]:
+    swept: dict[tuple[str, str], dict[str, int]] = {}
+    for point in filter(None, map(POINT.fullmatch, values)):
+        swept.setdefault((point[1], point[2]), {})[point[0]] = int(point[3])
+    names = {junction.name for junction in junctions}
+    for path, profile in values.items():
+        if isinstance(profile, Profile):
+            yield from _of_times(path, profile, swept.get((path, "times"), {}))
+            if path.partition(".")[0] in names:
+                yield _of_scaled_share(path, profile, swept.get((path, "values"), {}))
+
+
+def _of_times(path: str, profile: Profile, swept: dict[str, int]) -> Iterator[Constraint]:
+    def out_of_order(*given: Any) -> Any:
+        times = dict(zip(swept.values(), given, strict=True))
+        steps = {step for at in times for step in (at - 1, at) if 0 <= step < last}
+        falls = (
+            times.get(at, profile.times[at]) >= times.get(at + 1, profile.times[at + 1])
+            for at in steps
         )
+        return reduce(np.logical_or, falls, False)
+
+    last = len(profile.times) - 1
+    if swept:
+        yield Constraint(
+            Reason.PROFILE_TIMES_OUT_OF_ORDER,
+            tuple(swept),
+            out_of_order,
+            lambda *_: f"the times of {shown(path)} do not rise. Keep each between its neighbours.",
+        )
+    end = max(each.times[-1] for each in _all_columns(profile))
+    yield Constraint(
+        Reason.PROFILE_LONGER_THAN_REPEAT,
+        (f"{path}.repeat", *(name for name, at in swept.items() if at == last)),
+        lambda period, end=end: end > period,
+        lambda period, end=end: (
+            f"the profile goes on to {spelled(float(end), TIME)}, beyond its period of "
+            f"{spelled(float(period), TIME)}. Give the points of one period only."
+        ),
+    )
+
+
+def _of_scaled_share(path: str, profile: Profile, swept: dict[str, int]) -> Constraint:
+    fixed = max(
+        np.delete(each.points[1], list(swept.values())).max(initial=0)
+        for each in _all_columns(profile)
+    )
+    return Constraint(
+        Reason.SHARE_ABOVE_1,
+        (f"{path}.scale", *swept),
+        lambda scale, *given: scale * reduce(np.maximum, given, fixed) > 1 + SUM_TOLERANCE,
+        lambda scale, *_: f"a scale of {scale:g} takes this share above 1. Lower it.",
+    )
+
+
+def _all_columns(profile: Profile) -> list[Profile]:
+    return [each for _, each in profile.columns] or [profile]
 
 
 def _of_detector(detector: Detector) -> Constraint:

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any, Literal
 
 import numpy as np
@@ -18,6 +19,14 @@ class Profile:
     times: tuple[float, ...]  # strictly rising
     values: tuple[float, ...]  # before scaling
     interpolate: Literal["linear", "step"]
+    # For each `simulation.start`, the time at which the run begins. Empty if that is always 0.
+    begins: tuple[tuple[str, float], ...] = ()
+    # If `column` is swept, the profile for each name. The fields above are those of the first.
+    columns: tuple[tuple[str, "Profile"], ...] = ()
+
+    @cached_property
+    def points(self) -> tuple[NDArray[np.float64], NDArray[np.float64]]:
+        return np.array(self.times), np.array(self.values)
 
 
 Setting = float | str | Profile
@@ -76,11 +85,16 @@ class Study:
 
     Settings are flat, by path:
 
-    - `ROAD.KEY` for the keys of a road. An optional key that is not given is absent. A profile
-      comes with `ROAD.KEY.scale`. `none` is infinity. `rho_max` and `capacity` are for one lane.
+    - `ROAD.KEY` for the keys of a road. An optional key that is not given is absent. `none` is
+      infinity. `rho_max` and `capacity` are for one lane.
+    - A profile comes with `PATH.scale`; if given, with `PATH.shift`, `PATH.repeat` and
+      `PATH.noise.KEY`; and if swept, with `PATH.column`, `PATH.times.N` and `PATH.values.N`.
     - `ROAD.metering.alinea.KEY`: `road` (a word), `at`, `target`, `gain`, `interval`, `min_rate`,
       `max_rate` and, if given, `max_queue`. `ROAD.metering` itself is then absent.
-    - `MERGE.priority` and `MERGE.rule`; `DIVERGE.split.ROAD` for every outgoing road.
+    - `MERGE.priority` and `MERGE.rule` at a 2-to-1 merge. Elsewhere `JUNCTION.priority.ROAD` for
+      each of several incoming roads, and `JUNCTION.split.ROAD` for each of several outgoing ones,
+      or `JUNCTION.split.INCOMING.ROAD` if there are several of both. Of two shares of which one
+      is a profile, the other may be absent.
     - `simulation.KEY`, with `simulation.record.every` if anything is recorded.
       `average_over` is absent unless given.
 
@@ -98,6 +112,7 @@ class Study:
     # The study as JSON data with profiles and tables inlined; `load_study` reads it back exactly.
     resolved: Mapping[str, Any]
     detectors: tuple[Detector, ...] = ()  # empty unless series are recorded
+    user_rules: tuple[str, ...] = ()  # the merge rules in use that are not built in
     optimize: Entry | None = None  # as typed; it is not part of `resolved`
     notes: tuple[str, ...] = ()  # doubts about the files that were read; see `remarks`
 

@@ -1,9 +1,21 @@
 """Every key of a study file, with the values it takes. Validation and the schema both read this."""
 
 from arzsim.files.units import DENSITY, FLOW, LENGTH, RATIO, SPEED, TIME, VEHICLES
+from arzsim.model.diagram import DISCHARGE
 from arzsim.model.names import GAMMA_RANGE, MERGE_RULES, MODELS
 from arzsim.study import limits
-from arzsim.study.kinds import Flag, Keys, Quantity, Special, Text, Whole, Word
+from arzsim.study.kinds import (
+    Flag,
+    Header,
+    Keys,
+    Moment,
+    Quantity,
+    Rule,
+    Special,
+    Text,
+    Whole,
+    Word,
+)
 
 # Keys at the top that only hold anchors. Any other may too, but an editor cannot know that.
 TEMPLATE = r"^(x-|_|\.)|^(anchors|defaults|templates)$"
@@ -17,9 +29,10 @@ STUDY: Keys = {
     "simulation": Special("how to simulate"),
     "sweep": Special("the axes, by name; the study runs their outer product"),
     "optimize": Special("what `arzsim optimize` searches for; a run ignores it"),
+    "user_rules": Special("names of merge rules that are not built in, as a store keeps them"),
 }
 # Older studies hold anchors under these names, or under names that resemble them.
-LATER_SECTIONS = ("detectors", "optimize")
+LATER_SECTIONS = ("detectors", "optimize", "user_rules")
 
 ROAD: Keys = {
     "length": Quantity("length", LENGTH, "1 km", positive=True, required=True),
@@ -54,7 +67,7 @@ ROAD: Keys = {
     "speed_limit": Quantity("speed limit", SPEED, "80 km/h", profile=True, takes_none=True),
 }
 # Of a road with a `capacity`.
-REAL_ROAD_DEFAULTS = {"gamma": 1.0, "discharge": 0.9, "relaxation": 5 / 3600}
+REAL_ROAD_DEFAULTS = {"gamma": 1.0, "discharge": DISCHARGE, "relaxation": 5 / 3600}
 
 DETECTOR_POSITION = Quantity("detector position", LENGTH, "200 m", required=True)
 DETECTOR: Keys = {"road": Text("road of the detector", required=True), "at": DETECTOR_POSITION}
@@ -74,35 +87,57 @@ ALINEA: Keys = {
 
 PROFILE_TIME = Quantity("time", TIME, "10 min")
 INTERPOLATE = Word("way to interpolate", ("linear", "step"), default="linear")
-SCALE = Quantity("profile scale", RATIO, "1.1", default=1.0)
-INLINE_PROFILE: Keys = {
-    "times": Special("rising durations, or clock times that count from the first", required=True),
+SCALE = Quantity("scale", RATIO, "1.1", default=1.0)
+COLUMN = Header("column")
+NOISE: Keys = {
+    "size": Quantity("noise", RATIO, "10 %", maximum=1, required=True),
+    "every": Quantity("time between noise draws", TIME, "1 min", positive=True, default=1 / 60),
+    "seed": Quantity("noise seed", RATIO, "7", whole=True, default=0.0),
+}
+ANY_PROFILE: Keys = {
+    "interpolate": INTERPOLATE,
+    "scale": SCALE,
+    "shift": Quantity("shift", TIME, "30 s", minimum=-limits.SHIFT, maximum=limits.SHIFT),
+    "repeat": Quantity("period", TIME, "90 s", positive=True, maximum=limits.SHIFT),
+    "noise": Special("a random factor with mean 1 for each stretch of time"),
+    "unit": Text("unit of the values, where they and their header give none"),
+    "zone": Text("time zone of stamps that have none, such as Europe/Berlin"),
+}
+POINTS: Keys = {
+    "times": Special("rising durations, clock times or timestamps", required=True),
     "values": Special("one value for each time", required=True),
-    "interpolate": INTERPOLATE,
-    "scale": SCALE,
 }
+INLINE_PROFILE: Keys = {**POINTS, **ANY_PROFILE}
+CONSTANT_PROFILE: Keys = {"value": Special("the value at all times", required=True), **ANY_PROFILE}
+STORED_COLUMNS: Keys = {
+    "columns": Special("the points of each swept column, as a store keeps them", required=True),
+    **ANY_PROFILE,
+}
+MISSING = Word("way to treat missing values", ("refuse", "skip"), default="refuse")
 FILE_PROFILE: Keys = {
-    "file": Text("a .csv or .xlsx file whose first column is time", required=True),
+    "file": Text("a .csv or .xlsx file with a column of times", required=True),
     "column": Text("header of the values; needed if there is more than one such column"),
-    "interpolate": INTERPOLATE,
-    "scale": SCALE,
+    "time": Text("header of the times; needed if they are not found"),
+    "missing": MISSING,
+    **ANY_PROFILE,
 }
+PROFILE_KEYS = {*INLINE_PROFILE, *CONSTANT_PROFILE, *STORED_COLUMNS, *FILE_PROFILE}
 
-SHARE = Quantity("split share", RATIO, "0.7", maximum=1)
-ENDS: Keys = {
+SHARE = Quantity("split share", RATIO, "0.7", maximum=1, profile=True)
+PRIORITY = Quantity("priority", RATIO, "0.5", maximum=1, profile=True, default=0.5)
+RULE = Rule("merge rule", MERGE_RULES, default=MERGE_RULES[0])
+JUNCTION: Keys = {
     "incoming": Special("the roads that end here", required=True),
     "outgoing": Special("the roads that start here", required=True),
+    "priority": Special("one share per incoming road; of two, the first one's alone"),
+    "rule": RULE,
+    "split": Special("one share per outgoing road; of two, the first one's alone"),
 }
-MERGE: Keys = {
-    "priority": Quantity("priority", RATIO, "0.5", maximum=1, default=0.5),
-    "rule": Word("merge rule", MERGE_RULES, default=MERGE_RULES[0]),
-}
-DIVERGE: Keys = {"split": Special("one share per outgoing road; of two, the first one's alone")}
-JUNCTION: Keys = {**ENDS, **MERGE, **DIVERGE}
 
 SIMULATION: Keys = {
     "method": Word("method", ("godunov", "riemann"), default="godunov"),
     "model": Word("model", MODELS, default=MODELS[0]),
+    "start": Moment("start of the run"),
     "duration": Quantity("duration", TIME, "15 min", positive=True),
     "cell_size": Quantity("cell size", LENGTH, "10 m", positive=True),
     "cfl": Quantity("CFL number", RATIO, "0.9", positive=True, maximum=1, default=0.9),
@@ -117,6 +152,7 @@ RECORD: Keys = {
 
 SET = Special("the path, or paths, that the axis sets", required=True)
 NUM = Whole("number of values", 1, limits.POSITIONS)
+DAYS_STEP = Quantity("step", TIME, "1 d", positive=True)
 LOG = Flag("whether to space the values by a constant factor")
 DESIGN = Word("kind of sample", ("sobol", "latin_hypercube"), required=True)
 SEED = Whole("seed of the sample", 0, 2**53 - 1, default=0)

@@ -9,6 +9,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from arzsim.files.clock import read_moment, spelled_stamp
+from arzsim.files.entry import as_text
 from arzsim.files.numbers import Ambiguous, Notation, typed
 from arzsim.files.problems import Mistake, folded, shown, suggestion
 from arzsim.files.units import (
@@ -35,7 +37,7 @@ class Key:
 
 @dataclass(frozen=True)
 class Quantity(Key):
-    """A number with a unit. None is negative."""
+    """A number with a unit."""
 
     dimension: Dimension
     example: str
@@ -115,7 +117,7 @@ class Quantity(Key):
 
 @dataclass(frozen=True)
 class Word(Key):
-    choices: tuple[str, ...]
+    choices: tuple[str, ...] = ()
 
     def read(self, value: Any) -> str:
         word = re.sub(r"[ -]", "_", folded(shown(value)))
@@ -123,6 +125,38 @@ class Word(Key):
             fault = f"is not a {self.meaning}" if word else "is empty"
             raise Mistake(f"{fault}. {suggestion(word, self.choices)}")
         return word
+
+
+@dataclass(frozen=True)
+class Rule(Word):
+    """A merge rule. A user's keeps the spelling of its function."""
+
+    def read(self, value: Any) -> str:
+        word = re.sub(r"[ -]", "_", shown(value).strip())
+        alike = [choice for choice in self.choices if folded(choice) == folded(word)]
+        if alike:
+            return word if word in alike else alike[0]
+        fault = f"is not a {self.meaning}" if word else "is empty"
+        raise Mistake(
+            f"{fault}. {suggestion(word, self.choices)} For a rule of your own, give its file "
+            "with --rules, or as `rules:` in config.yaml."
+        )
+
+
+@dataclass(frozen=True)
+class Header(Word):
+    """The name of a column."""
+
+    def read(self, value: Any) -> str:
+        return as_text(value)
+
+
+@dataclass(frozen=True)
+class Moment(Word):
+    """A date and time, kept as text in one form."""
+
+    def read(self, value: Any) -> str:
+        return spelled_stamp(*read_moment(value))
 
 
 @dataclass(frozen=True)

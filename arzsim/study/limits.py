@@ -4,7 +4,8 @@ from arzsim.files.limits import ROWS, TABLE_CELLS
 
 STUDY_BYTES = 8 * 2**20
 AXIS_CELLS = TABLE_CELLS  # an axis's positions times its paths
-PROFILE_POINTS = 2_000_000  # all profiles together
+PROFILE_POINTS = 2_000_000  # all profiles together; and one with its repeats and noise
+SHIFT = 1e6  # hours, and the longest `repeat`; times are then exact to a microsecond
 
 NAME_BYTES = 200  # names become folders, which most file systems limit to 255 bytes
 ROADS = 10_000  # and as many junctions and detectors

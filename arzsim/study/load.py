@@ -15,11 +15,12 @@ from arzsim.files.yaml_file import read_yaml
 from arzsim.study import limits
 from arzsim.study.core import Axis, Study
 from arzsim.study.detectors import default_detectors
-from arzsim.study.draft import Draft, read_draft
+from arzsim.study.draft import Draft
 from arzsim.study.overrides import OVERRIDE, apply_overrides
+from arzsim.study.reading import read_draft
 from arzsim.study.resolved import resolve
 from arzsim.study.size import check_size
-from arzsim.study.validity import refuse_if_never_valid
+from arzsim.study.validity import refuse_if_never_valid, refuse_unbalanced_profiles
 
 
 def load_study(
@@ -59,16 +60,19 @@ def study_files(path: str | os.PathLike[str]) -> list[Path]:
         data = _read_file(path).value
     except InputError:
         return [path]
-    settings = (setting for road in _inside(data.get("roads")) for setting in _inside(road))
-    names = [setting.get("file") for setting in settings]
-    names += [axis.get("table") for axis in _inside(data.get("sweep"))]
+    settings, names = [data.get("roads"), data.get("junctions")], []
+    for depth in range(4):  # the deepest is junctions.NAME.split.INCOMING.ROAD
+        settings = [inner for outer in settings for inner in _inside(outer)]
+        names += [each.get("file") for each in settings if depth and isinstance(each, dict)]
+    names += [axis.get("table") for axis in _inside(data.get("sweep")) if isinstance(axis, dict)]
     files = (locate(path.parent, n.strip()) for n in names if isinstance(n, str) and not is_null(n))
     return list(dict.fromkeys([path, *files]))
 
 
-def _inside(section: Any) -> list[dict[str, Any]]:
-    items = section.values() if isinstance(section, dict) else ()
-    return [item for item in items if isinstance(item, dict)]
+def _inside(section: Any) -> list[Any]:
+    if isinstance(section, dict):
+        return list(section.values())
+    return section if isinstance(section, list) else []
 
 
 def _read_file(path: Path) -> Entry:
@@ -92,6 +96,7 @@ def _validate(root: Entry, name: str | None) -> Study:
     _refuse_swept_overrides(draft)
     refuse_if_never_valid(draft)
     record_times, cell_centres = check_size(draft)
+    refuse_unbalanced_profiles(draft)
     if root.source.problems:
         raise root.source.problems.error()
 
@@ -119,6 +124,7 @@ def _validate(root: Entry, name: str | None) -> Study:
         cell_centres=cell_centres,
         resolved=resolve(draft, name, description),
         detectors=(draft.detectors or default_detectors(draft.network)) if record_times else (),
+        user_rules=draft.user_rules(),
         optimize=_optimize_section(draft),
         notes=tuple(root.source.problems.notes),
     )

@@ -1,25 +1,51 @@
 """What a path such as `ramp.demand.scale` refers to."""
 
-from collections.abc import Iterable
-from functools import cached_property
+import re
+from collections.abc import Iterable, Mapping
+from dataclasses import replace
+from functools import cache, cached_property
 
 from arzsim.files.problems import Mistake, closest, folded, listed, shown, suggestion
 from arzsim.study import keys
 from arzsim.study.kinds import Keys, Quantity, Sweepable, Word
-from arzsim.study.topology import Topology, is_diverge, is_merge
+from arzsim.study.topology import Topology, is_merge, shares_of
 
 
 def _sweepable(table: Keys, prefix: str = "") -> dict[str, Sweepable]:
     return {prefix + name: key for name, key in table.items() if isinstance(key, Quantity | Word)}
 
 
-ROAD_PATHS = {
-    **_sweepable(keys.ROAD),
-    **_sweepable(keys.ALINEA, "metering.alinea."),
-    **{
-        f"{name}.scale": keys.SCALE for name, key in keys.ROAD.items() if getattr(key, "profile", 0)
-    },
-}
+@cache
+def _of_profile(key: Quantity) -> dict[str, Sweepable]:
+    """What can be set below a profile, apart from its points."""
+    below = {**_sweepable(keys.ANY_PROFILE), **_sweepable(keys.NOISE, "noise.")}
+    del below["interpolate"]
+    below["column"] = keys.COLUMN
+    named = {
+        name: replace(k, meaning=f"{k.meaning} of the {key.meaning}") for name, k in below.items()
+    }
+    return {**named, "value": replace(key, profile=False)}
+
+
+def _with_profiles(own: Mapping[str, Sweepable]) -> dict[str, Sweepable]:
+    """A road may be named like a key of a profile, and then the road is meant."""
+    below = dict(own)
+    for path, key in own.items():
+        if isinstance(key, Quantity) and key.profile:
+            for name, inner in _of_profile(key).items():
+                below.setdefault(f"{path}.{name}", inner)
+    return below
+
+
+def _point(key: Quantity, kind: str, number: str) -> Quantity:
+    if kind == "times":
+        return replace(keys.PROFILE_TIME, meaning=f"time {number} of the {key.meaning}")
+    return replace(key, meaning=f"value {number} of the {key.meaning}", profile=False)
+
+
+POINT = re.compile(r"(.+)\.(times|values)\.(0|[1-9][0-9]{0,8})")
+_ROAD_KEYS = {**_sweepable(keys.ROAD), **_sweepable(keys.ALINEA, "metering.alinea.")}
+ROAD_PATHS = _with_profiles(_ROAD_KEYS)
 SIMULATION_PATHS = {**_sweepable(keys.SIMULATION), **_sweepable(keys.RECORD, "record.")}
 
 
@@ -31,31 +57,63 @@ class Paths:
         self.owners = [*network.roads, *network.junction_entries, "simulation"]
 
     def below(self, owner: str) -> dict[str, Sweepable]:
+        """All but the points of profiles."""
+        return ROAD_PATHS if owner in self._network.roads else _with_profiles(self._own(owner))
+
+    def _own(self, owner: str) -> dict[str, Sweepable]:
+        """Without what lies below a profile."""
         if owner == "simulation":
             return SIMULATION_PATHS
         if owner in self._network.roads:
-            return ROAD_PATHS
+            return _ROAD_KEYS
         if owner not in self._network.junction_entries:
             return {}
+        merge: dict[str, Sweepable] = {"priority": keys.PRIORITY, "rule": self._network.rule}
         junction = self._network.junctions.get(owner)
         if junction is None:  # it has been refused, so be lenient with what refers to it
-            return {**_sweepable(keys.MERGE), "split": keys.SHARE}
-        if is_merge(junction):
-            return _sweepable(keys.MERGE)
-        if not is_diverge(junction):
-            return {}
-        shares: dict[str, Sweepable] = {f"split.{road}": keys.SHARE for road in junction.outgoing}
-        return {"split": keys.SHARE, **shares} if len(shares) == 2 else shares
+            return {**merge, "split": keys.SHARE}
+        own = merge if is_merge(junction) else {}
+        for shares in shares_of(junction):
+            paths = [shares.path, *shares.paths] if len(shares.roads) == 2 else shares.paths
+            own |= {path.partition(".")[2]: shares.key for path in paths}
+        return own
+
+    def target(self, path: str) -> str:
+        """The setting that a path stands for: of two shares, the first if it names neither."""
+        owner, _, rest = path.partition(".")
+        own = self._own(owner)
+        if rest not in own and rest.endswith(".value"):
+            path = f"{path}s.0"
+        junction = self._network.junctions.get(owner)
+        for shares in shares_of(junction) if junction else []:
+            if f"{path}.".startswith(f"{shares.path}."):
+                inner = path.removeprefix(shares.path)
+                if inner[1:].partition(".")[0] not in shares.roads:
+                    return shares.paths[0] + inner
+        return path
+
+    def profile_above(self, path: str) -> str | None:
+        """The setting whose profile a path changes, if it does."""
+        owner, _, rest = path.partition(".")
+        own = self._own(owner)
+        while rest and rest not in own:
+            rest = rest.rpartition(".")[0]
+        return f"{owner}.{rest}" if rest and f"{owner}.{rest}" != path else None
 
     def find(self, text: str, any_case: bool = False) -> tuple[str, Sweepable] | None:
         """The path in its own spelling, and its key."""
         owner, _, rest = (part.strip() for part in text.partition("."))
-        if any_case and not self.below(owner):
+        if any_case and not self._own(owner):
             owner = self._owners_by_folded.get(folded(owner), owner)
         below = self.below(owner)
+        point = None if rest in below else POINT.fullmatch(rest)
+        rest = point[1] if point else rest
         if any_case and rest not in below:
             rest = _by_folded(below).get(folded(rest), rest)
-        return (f"{owner}.{rest}", below[rest]) if rest in below else None
+        key = below.get(rest)
+        if point and isinstance(key, Quantity) and key.profile:
+            return f"{owner}.{rest}.{point[2]}.{point[3]}", _point(key, point[2], point[3])
+        return (f"{owner}.{rest}", key) if key and not point else None
 
     def resolve(self, text: str, any_case: bool = False) -> tuple[str, Sweepable]:
         if found := self.find(text, any_case):
@@ -92,7 +150,7 @@ class Paths:
         key = next((key for key in below if key.endswith(f".{rest}")), None)
         if key := (rest if rest in below else key or closest(rest, below)):
             return f"Did you mean {shown(f'{meant}.{key}')}?"
-        return f"{shown(meant)} has {listed(below, most=11)}."
+        return f"{shown(meant)} has {listed(self._own(meant), most=15)}."
 
 
 def _by_folded(names: Iterable[str]) -> dict[str, str]:

@@ -3,7 +3,7 @@
 import math
 from typing import Any
 
-from arzsim.files.units import LENGTH, NONE, TIME, spelled
+from arzsim.files.units import LENGTH, NONE, spelled
 from arzsim.study.core import Profile
 from arzsim.study.draft import Draft
 from arzsim.study.kinds import Quantity, Sweepable
@@ -40,7 +40,27 @@ def resolve(draft: Draft, name: str, description: str) -> dict[str, Any]:
         **({"detectors": detectors} if detectors else {}),
         "simulation": simulation,
         "sweep": {axis.name: axis.resolved for axis in draft.axes},
+        **({"user_rules": list(rules)} if (rules := draft.user_rules()) else {}),
     }
+
+
+def _profile(draft: Draft, path: str, profile: Profile) -> dict[str, Any]:
+    def points(column: str, of: Profile) -> dict[str, Any]:
+        values: list[Any] = list(of.values)
+        if math.inf in values:
+            values = [NONE if value == math.inf else value for value in values]
+        return {"times": draft.profile_times[path, column], "values": values}
+
+    if profile.columns:
+        section: dict[str, Any] = {
+            "columns": {name: points(name, each) for name, each in profile.columns}
+        }
+    else:
+        section = points("", profile)
+    section["interpolate"] = profile.interpolate
+    if profile.begins and (zone := draft.given.profiles[path].zone):
+        section["zone"] = zone.key
+    return section
 
 
 def _section(draft: Draft, owner: str, below: dict[str, Sweepable]) -> dict[str, Any]:
@@ -50,11 +70,7 @@ def _section(draft: Draft, owner: str, below: dict[str, Sweepable]) -> dict[str,
         if value is None:
             continue
         if isinstance(value, Profile):
-            value = {
-                "times": [spelled(time, TIME) for time in value.times],
-                "values": [NONE if math.isinf(each) else each for each in value.values],
-                "interpolate": value.interpolate,
-            }
+            value = _profile(draft, f"{owner}.{path}", value)
         elif isinstance(key, Quantity):
             value = spelled(value, key.dimension)
         *outer, last = path.split(".")

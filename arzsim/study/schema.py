@@ -8,7 +8,7 @@ from typing import Any
 
 from arzsim.files.units import NONE, spelled
 from arzsim.study import keys, limits
-from arzsim.study.kinds import Flag, Key, Keys, Quantity, Text, Whole, Word
+from arzsim.study.kinds import Flag, Key, Keys, Moment, Quantity, Rule, Text, Whole, Word
 
 Schema = dict[str, Any]
 
@@ -25,21 +25,36 @@ def json_schema() -> Schema:
     alinea = _mapping(keys.METERING, alinea=_mapping(keys.ALINEA))
     road = _mapping(keys.ROAD)
     road["properties"]["metering"]["anyOf"].append(alinea)
-    share = _quantity(keys.SHARE)
-    shares = [share, {"type": "array", "items": share}, _by_name(share)]
-    junction = _mapping(keys.JUNCTION, incoming=_NAMES, outgoing=_NAMES, split={"anyOf": shares})
+    share = _value(keys.SHARE)["anyOf"]
+    shares = {
+        "anyOf": [*share, {"type": "array", "items": {"anyOf": share}}, _by_name({"anyOf": share})]
+    }
+    by_incoming = [{"type": "array", "items": shares}, _by_name(shares)]
+    junction = _mapping(
+        keys.JUNCTION,
+        incoming=_NAMES,
+        outgoing=_NAMES,
+        priority=shares,
+        split={"anyOf": [*shares["anyOf"], *by_incoming]},
+    )
     study = _mapping(
         keys.STUDY,
         roads={**_by_name(road), "minProperties": 1, "maxProperties": limits.ROADS},
         junctions=_by_name(junction),
         detectors={"type": ["object", "null"], "additionalProperties": _mapping(keys.DETECTOR)},
         optimize={"type": "object"},
+        user_rules=_NAMES,
         simulation=_mapping(keys.SIMULATION, record=_mapping(keys.RECORD)),
         sweep={**_by_name(_axis()), "maxProperties": limits.AXES},
     )
+    noise = _mapping(keys.NOISE)
+    points = _mapping(keys.POINTS, times=_VALUES, values=_VALUES)
+    columns = {"type": "object", "additionalProperties": points}
     profiles = [
-        _mapping(keys.INLINE_PROFILE, times=_VALUES, values=_VALUES),
-        _mapping(keys.FILE_PROFILE),
+        _mapping(keys.INLINE_PROFILE, times=_VALUES, values=_VALUES, noise=noise),
+        _mapping(keys.FILE_PROFILE, noise=noise),
+        _mapping(keys.CONSTANT_PROFILE, value=_VALUE, noise=noise),
+        _mapping(keys.STORED_COLUMNS, columns=columns, noise=noise),
     ]
     return {
         "$schema": "http://json-schema.org/draft-07/schema#",
@@ -112,6 +127,10 @@ def _value(key: Key) -> Schema:
             return {"anyOf": [_quantity(key), {"$ref": "#/definitions/profile"}]}
         case Quantity():
             return _quantity(key)
+        case Rule():
+            return {"anyOf": [{"enum": list(key.choices)}, {"type": "string", "pattern": r"^\S+$"}]}
+        case Moment():
+            return {"type": "string"}
         case Word():
             return {"enum": list(key.choices)}
         case Whole():
@@ -130,7 +149,9 @@ def _quantity(key: Quantity) -> Schema:
     }
     schema = {**_VALUE, **bounds, "pattern": _NUMBER}
     if key.dimension.needs_unit:
-        schema |= {"maximum": 0, "pattern": _NUMBER_AND_UNIT}
+        schema |= {"minimum": 0, "maximum": 0, "pattern": _NUMBER_AND_UNIT}
+    if key.minimum < 0:
+        schema["pattern"] = schema["pattern"].replace(r"\+?", "[+-]?")
     if key.takes_none:
         schema["pattern"] = f"{schema['pattern']}|^{NONE}$"
     if key.whole:

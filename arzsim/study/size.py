@@ -3,14 +3,17 @@
 import math
 from collections.abc import Mapping, Sequence
 from fractions import Fraction
+from itertools import product
 from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
+from arzsim.files.problems import shown
 from arzsim.files.units import exact
+from arzsim.model.diagram import diagram, largest_w
 from arzsim.study import limits
-from arzsim.study.core import Study, cell_count
+from arzsim.study.core import Profile, Study, cell_count
 from arzsim.study.detectors import default_detectors
 from arzsim.study.draft import Draft
 
@@ -51,13 +54,40 @@ def _work(roads: Sequence[str], values: Values) -> Work:
                 dx.append(low(length) / cells[-1])
             # w = v + p(rho), where p(rho) is at most v_ref / gamma in a valid initial state.
             v_ref, pressure = high(f"{road}.v_ref"), high(f"{road}.v_ref") / low(f"{road}.gamma")
-            has_speed = f"{road}.speed" in values
-            w.append(max(v_ref, pressure + has_speed * high(f"{road}.speed")))
+            if f"{road}.capacity" in values:
+                v_ref, pressure = _real_road_w(road, values)
+            w.append(max(v_ref, pressure + high(f"{road}.speed")))
             gamma.append(high(f"{road}.gamma"))
             if (path := f"{road}.metering.alinea.interval") in values:
                 interval.append(low(path))
         step = low("simulation.cfl") * min(dx) / (max(1.0, *gamma) * max(w))
-        return Work(float(sum(cells)), float(np.ceil(duration / min(step, *interval))))
+        steps = np.ceil(duration / min(step, *interval)) + sum(_made_points(values).values())
+        return Work(float(sum(cells)), float(steps))
+
+
+def _real_road_w(road: str, values: Values) -> tuple[float, float]:
+    """The largest w on V and the pressure of a jam, over the valid corners of the swept values."""
+    names = ("rho_max", "v_ref", "gamma", "capacity", "critical_speed", "discharge")
+    given = {name: values[f"{road}.{name}"] for name in names if f"{road}.{name}" in values}
+    ends = (sorted({np.min(each), np.max(each)}) for each in given.values())
+    corners = dict(zip(given, np.array(list(product(*ends))).T, strict=True))
+    laws, gamma = diagram(**corners), corners["gamma"]
+    valid = laws.wave_speed > 0
+    w, jam = largest_w(laws, gamma)[valid], (laws.v_p / gamma)[valid]
+    return w[np.isfinite(w)].max(initial=np.max(given["v_ref"])), jam[np.isfinite(jam)].max(
+        initial=0
+    )
+
+
+def _made_points(values: Values) -> dict[str, float]:
+    """By the path that causes them, the points that repeats and noise add to a profile."""
+    duration, points = np.max(values["simulation.duration"]), {}
+    for path, profile in values.items():
+        if isinstance(profile, Profile):
+            for key, each in (("repeat", len(profile.times)), ("noise.every", 1)):
+                if f"{path}.{key}" in values:
+                    points[f"{path}.{key}"] = each * duration / np.min(values[f"{path}.{key}"])
+    return points
 
 
 def check_size(draft: Draft) -> tuple[tuple[float, ...], dict[str, NDArray[np.float64]]]:
@@ -69,6 +99,11 @@ def check_size(draft: Draft) -> tuple[tuple[float, ...], dict[str, NDArray[np.fl
     needed += [f"simulation.{key}" for key in ("method", "duration", "cell_size", "cfl")]
     if not roads or not all(path in values for path in needed):
         return (), {}
+    for path, points in _made_points(values).items():
+        if points > limits.PROFILE_POINTS:
+            fault = f"makes {points:.3g} points in a run; the limit is {limits.PROFILE_POINTS:,}."
+            _complain(draft, path, f"{fault} Lengthen {shown(path)}.")
+            return (), {}
     work = _work(roads, values)
     if not _work_is_allowed(draft, work) or "simulation.record.every" not in values:
         return (), {}
@@ -90,7 +125,9 @@ def check_size(draft: Draft) -> tuple[tuple[float, ...], dict[str, NDArray[np.fl
                 "Record less often, without fields, or in fewer cases.",
             )
             return (), {}
-    return _record_times(values, records), _cell_centres(draft, values)
+    return _record_times(values, records), _cell_centres(
+        draft, values
+    ) if draft.given.record_fields else {}
 
 
 def _complain(draft: Draft, path: str, message: str) -> None:
@@ -170,7 +207,7 @@ def _record_times(values: Values, records: int) -> tuple[float, ...]:
 
 def _cell_centres(draft: Draft, values: Values) -> dict[str, NDArray[np.float64]]:
     centres = {}
-    for road in draft.network.roads if draft.given.record_fields else ():
+    for road in draft.network.roads:
         length = float(np.min(values[f"{road}.length"]))
         cells = int(cell_count(length, np.min(values["simulation.cell_size"])))
         over, under = (exact(length) / (2 * cells)).as_integer_ratio()

@@ -1,12 +1,15 @@
 """The roads and junctions of a study, and how they connect."""
 
-from collections.abc import Mapping
-from dataclasses import dataclass, field
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, field, replace
+from typing import NamedTuple
 
 from arzsim.files.entry import Entry, as_text
-from arzsim.files.problems import Mistake, listed, shown, suggestion
+from arzsim.files.problems import Mistake, shown, suggestion
+from arzsim.model.names import MAX_JUNCTION_ROADS, MERGE_RULES, USER_RULES
 from arzsim.study import keys, limits
 from arzsim.study.core import Junction
+from arzsim.study.kinds import Quantity, Rule
 from arzsim.study.names import check_name
 from arzsim.study.sections import read_section
 
@@ -15,22 +18,52 @@ from arzsim.study.sections import read_section
 class Topology:
     roads: dict[str, Entry]
     junction_entries: dict[str, Entry]
+    rule: Rule  # with the names that this study may use
     junction_fields: dict[str, dict[str, Entry]] = field(default_factory=dict)
     junctions: dict[str, Junction] = field(default_factory=dict)  # those of a known shape
     ends_at: dict[str, str] = field(default_factory=dict)  # junction by road
     starts_at: dict[str, str] = field(default_factory=dict)
 
 
+class Shares(NamedTuple):
+    """Settings that sum to 1: one below `path` for each road."""
+
+    path: str
+    roads: tuple[str, ...]
+    key: Quantity
+
+    @property
+    def paths(self) -> list[str]:
+        return [f"{self.path}.{road}" for road in self.roads]
+
+
 def is_merge(junction: Junction) -> bool:
-    return len(junction.incoming) == 2
+    """Whether it is 2-to-1, and so has a rule and a single priority."""
+    return (len(junction.incoming), len(junction.outgoing)) == (2, 1)
 
 
-def is_diverge(junction: Junction) -> bool:
-    return len(junction.outgoing) > 1
+def splits_of(junction: Junction) -> list[Shares]:
+    """One for each incoming road, if there are several outgoing ones."""
+    path = f"{junction.name}.split"
+    if len(junction.outgoing) == 1:
+        return []
+    if len(junction.incoming) == 1:
+        return [Shares(path, junction.outgoing, keys.SHARE)]
+    return [Shares(f"{path}.{road}", junction.outgoing, keys.SHARE) for road in junction.incoming]
 
 
-def read_network(sections: Mapping[str, Entry]) -> Topology:
-    network = Topology(_owners(sections.get("roads")), _owners(sections.get("junctions")))
+def shares_of(junction: Junction) -> list[Shares]:
+    if len(junction.incoming) == 1 or is_merge(junction):
+        return splits_of(junction)
+    priorities = Shares(f"{junction.name}.priority", junction.incoming, keys.PRIORITY)
+    return [priorities, *splits_of(junction)]
+
+
+def read_network(sections: Mapping[str, Entry], stored_rules: Iterable[str]) -> Topology:
+    rule = replace(
+        keys.RULE, choices=tuple(dict.fromkeys([*MERGE_RULES, *USER_RULES, *stored_rules]))
+    )
+    network = Topology(_owners(sections.get("roads")), _owners(sections.get("junctions")), rule)
     if "roads" in sections and not network.roads:
         sections["roads"].complain(
             "needs a road, such as main: {length: 1 km, rho_max: 180, v_ref: 100, gamma: 2}."
@@ -41,8 +74,12 @@ def read_network(sections: Mapping[str, Entry]) -> Topology:
         fields = network.junction_fields[name] = read_section(entry, keys.JUNCTION)
         incoming = _connect(network, name, fields.get("incoming"), network.ends_at, "ends")
         outgoing = _connect(network, name, fields.get("outgoing"), network.starts_at, "starts")
-        if len(incoming) > 2 or (len(incoming) == 2 and len(outgoing) > 1):
-            entry.complain_of_key(_other_shape(name, incoming, outgoing))
+        if len(incoming) > 1 and max(len(incoming), len(outgoing)) > MAX_JUNCTION_ROADS:
+            entry.complain_of_key(
+                f"is {len(incoming)}-to-{len(outgoing)}, but with several incoming roads the limit "
+                f"is {MAX_JUNCTION_ROADS} on each side. Make two junctions with a short road "
+                "between them."
+            )
         elif incoming and outgoing:
             network.junctions[name] = Junction(name, incoming, outgoing)
     return network
@@ -98,33 +135,3 @@ def _connect(
             junction_of[road] = junction
         roads.append(road)
     return tuple(roads)
-
-
-def _other_shape(name: str, incoming: tuple[str, ...], outgoing: tuple[str, ...]) -> str:
-    """Spells out the chain of merges, then a diverge, that takes the junction's place."""
-    name = shown(name)
-    steps, links = [], []
-    joined = incoming[0]
-    for number, road in enumerate(incoming[1:9], start=1):
-        is_last = number == len(incoming) - 1 and len(outgoing) == 1
-        target = outgoing[0] if is_last else f"{name}_link{number}"
-        links += [] if is_last else [target]
-        ends = f"incoming: [{listed([joined, road])}], outgoing: [{shown(target)}]"
-        steps.append(f"{name}_{number}: {{{ends}}}")
-        joined = target
-    if len(incoming) > 9:
-        steps.append("... and so on")
-    elif len(outgoing) > 1:
-        split = listed([f"1/{len(outgoing)}"] * len(outgoing))
-        steps.append(
-            f"{name}_{len(incoming)}: {{incoming: [{joined}], outgoing: [{listed(outgoing)}], "
-            f"split: [{split}]}}"
-        )
-    return "\n      ".join(
-        [
-            f"is {len(incoming)}-to-{len(outgoing)}, but a junction is 1-to-1, a 1-to-m diverge or "
-            f"a 2-to-1 merge. Build it from merges and diverges: add a short road for "
-            f"{listed(links)}, and write",
-            *steps,
-        ]
-    )

@@ -7,12 +7,18 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from arzsim.flags import Reason
 from arzsim.study.constraints import Constraint, constraints
 from arzsim.study.core import Study
+from arzsim.study.curves import sum_in_time
 from arzsim.study.draft import Draft
+from arzsim.study.junctions import wrong_sum
+from arzsim.study.topology import shares_of
 
 _SEARCHED_CASES = 2**22  # for one that is valid; beyond that, the run marks them
 _CHUNK = 2**16
+_SUMS = (Reason.SPLIT_DOES_NOT_SUM_TO_1, Reason.PRIORITY_DOES_NOT_SUM_TO_1)
+_PROFILE_TOLERANCE = 0.02  # measured shares are rounded
 
 
 def invalid_reasons(
@@ -36,14 +42,32 @@ def refuse_if_never_valid(draft: Draft) -> None:
         values = [
             draft.swept[p][0] if p in draft.swept else draft.given.values[p] for p in rule.paths
         ]
-        owner = rule.paths[0].partition(".")[0]
-        whole = draft.given.entries.get(f"{owner}.split") if not is_swept else None
+        is_sum = rule.reason in _SUMS and not is_swept
+        whole = draft.given.entries.get(rule.paths[0].rpartition(".")[0]) if is_sum else None
         entry = whole or next(filter(None, map(draft.entry, rule.paths)))
         fault = rule.explain(*values)
         entry.complain(f"no case is valid. In the first, {fault}" if is_swept else fault)
     if not hopeless and len(rules) > 1 and _never_valid(draft, rules):
         reasons = " or ".join(dict.fromkeys(rule.reason.name.lower() for rule in rules))
         draft.sections["sweep"].complain_of_key(f"no case is valid: each has {reasons}.")
+
+
+def refuse_unbalanced_profiles(draft: Draft) -> None:
+    """Shares that change in time must sum to 1 too, where neither noise nor an axis moves them."""
+    if not draft.given.profiles or draft.root.source.problems:
+        return
+    first_case = draft.given.values | {path: each[0] for path, each in draft.swept.items()}
+    moved = [path for path in first_case if path in draft.swept or path.endswith(".noise.size")]
+    for junction in draft.network.junctions.values():
+        for shares in shares_of(junction):
+            is_whole = all(path in first_case for path in shares.paths)
+            is_still = not any(path.startswith(f"{shares.path}.") for path in moved)
+            if is_whole and is_still and not draft.given.profiles.keys().isdisjoint(shares.paths):
+                times, total = sum_in_time(shares.paths, first_case)
+                worst = np.argmax(np.abs(total - 1))
+                if abs(total[worst] - 1) > _PROFILE_TOLERANCE:
+                    fault = f"after {round(times[worst] * 60, 2):g} min, {wrong_sum(round(total[worst], 4))}"
+                    draft.given.entries[shares.path].complain_of_key(fault)
 
 
 def _never_valid(draft: Draft, rules: list[Constraint]) -> bool:

@@ -229,25 +229,6 @@ def test_riemann_allows_what_needs_no_time(desk):
     assert desk.load(*RIEMANN, *changes).settings["road2.metering"] == 900
 
 
-@pytest.mark.parametrize(("incoming", "outgoing"), [(3, 1), (2, 2), (4, 3)])
-def test_another_shape_is_refused_with_a_chain_that_works(desk, incoming, outgoing):
-    def study(roads, junctions):
-        lines = "".join(f"  {road}: *road\n" for road in roads)
-        head = "x-road: &road {length: 1 km, rho_max: 1, v_ref: 1, gamma: 1}\nroads:\n"
-        tail = "simulation: {method: riemann}\njunctions:\n"
-        return desk.save("s.yaml", head + lines + tail + junctions)
-
-    sides = [f"in{n}" for n in range(incoming)], [f"out{n}" for n in range(outgoing)]
-    roads = sides[0] + sides[1]
-    with pytest.raises(InputError, match=f"is {incoming}-to-{outgoing}") as caught:
-        load_study(study(roads, f"  x: {{incoming: {sides[0]}, outgoing: {sides[1]}}}"))
-    advice, chain = str(caught.value).split("\n", 1)
-    links = advice.partition("short road for ")[2].removesuffix(", and write").split(", ")
-    junctions = load_study(study(roads + links, chain)).junctions
-    assert sorted(road for each in junctions for road in each.incoming) == sides[0] + links
-    assert sorted(road for each in junctions for road in each.outgoing) == sides[1] + links
-
-
 @pytest.mark.parametrize(
     ("content", "fault"),
     [

@@ -32,7 +32,7 @@ def test_valid_studies_pass(validator, path):
         ("0.5}", "50}"),
         ("gamma: 1.2", "gamma: 0"),
         ("gamma: 1.2", "gamma: steep"),
-        ("priority: 0.5", "rule: zipper"),
+        ("priority: 0.5", "rule: no such rule"),
         ("2500", "{times: [0 h]}"),
         ("merge:", "a.b:"),
         (", outgoing: [road3]", ""),

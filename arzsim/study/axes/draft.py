@@ -59,9 +59,9 @@ class AxisDraft:
         for path in paths:
             owner, _, rest = path.partition(".")
             meaning = self.keys[path].meaning
-            if rest.endswith(".scale") and not rest.startswith("split."):
-                meaning = f"scale of the {keys.ROAD[rest.partition('.')[0]].meaning}"
-            owners.setdefault(meaning, []).append(rest[6:] if rest[:6] == "split." else owner)
+            is_share = meaning in (keys.SHARE.meaning, keys.PRIORITY.meaning)
+            roads = rest.split(".")[1:] if is_share else []
+            owners.setdefault(meaning, []).append(" to ".join(roads) or owner)
         long_name = ", ".join(
             meaning if names == ["simulation"] else f"{meaning} of {_joined(names)}"
             for meaning, names in owners.items()

@@ -6,6 +6,7 @@ from decimal import Context, Decimal
 from fractions import Fraction
 from typing import NamedTuple
 
+from arzsim.files.clock import HOUR, read_moment, spelled_stamp
 from arzsim.files.entry import Entry
 from arzsim.files.numbers import Notation, typed
 from arzsim.files.problems import Mistake
@@ -62,10 +63,30 @@ def read_range(
     if num == 1 and start != stop:
         axis.complain("one value cannot be both `start` and `stop`. Give a `num` of 2 or more.")
         return None
-    if log and not (start and stop):
+    if log and min(start, stop) <= 0:
         fields["log"].complain("a logarithmic range cannot reach 0. Start above it.")
         return None
     return Spacing(start, stop, num, bool(log), ends.unit)
+
+
+def read_days(axis: Entry, fields: Mapping[str, Entry]) -> RawValues | None:
+    """A range of dates and times. It keeps to the clock, whatever daylight saving does."""
+    ends = [fields[key].attempt(read_moment) for key in ("start", "stop") if key in fields]
+    if "step" not in fields or "num" in fields or "log" in fields:
+        axis.complain("a range of dates takes `start`, `stop` and a `step` such as 1 d.")
+        return None
+    hours = fields["step"].attempt(keys.DAYS_STEP.read, axis.source.notation)
+    if len(ends) < 2 or not (ends[0] and ends[1] and hours):
+        return None
+    (first, offset), (last, _), step = ends[0], ends[1], max(1, round(hours * HOUR))
+    if last < first or (last - first) % step:
+        fields["step"].complain("does not land on `stop`. Give `stop` the time of day of `start`.")
+    elif (last - first) // step >= limits.POSITIONS:
+        fields["step"].complain(f"makes more values than the limit of {limits.POSITIONS:,}.")
+    else:
+        values = [spelled_stamp(clock, offset) for clock in range(first, last + 1, step)]
+        return RawValues(values, lambda at: axis.item(at, values[at]), Notation())
+    return None
 
 
 def _count(

@@ -9,11 +9,11 @@ from arzsim.files.problems import closest
 from arzsim.files.raw_values import RawValues
 from arzsim.study import keys
 from arzsim.study.axes.draft import AxisDraft
-from arzsim.study.axes.ranges import read_range
+from arzsim.study.axes.ranges import read_days, read_range
 from arzsim.study.axes.sample import read_sample_axis
 from arzsim.study.axes.table import read_table_axis
 from arzsim.study.columns import Column, read_column
-from arzsim.study.kinds import Quantity
+from arzsim.study.kinds import Moment, Quantity
 from arzsim.study.paths import Paths
 from arzsim.study.sections import read_section
 
@@ -46,12 +46,24 @@ def _read_values(axis: AxisDraft, fields: Mapping[str, Entry], paths: Paths) -> 
     if not axis.keys:
         return
     set_keys = list(axis.keys.values())
-    if len({key.dimension if isinstance(key, Quantity) else key for key in set_keys}) > 1:
+    if (
+        len(
+            {
+                key.dimension if isinstance(key, Quantity) else (type(key), key.choices)
+                for key in set_keys
+            }
+        )
+        > 1
+    ):
         fields["set"].complain("these take different kinds of value. Use a table, or two axes.")
         return
     quantities = [key for key in set_keys if isinstance(key, Quantity)]
     if "values" in fields:
         if cells := RawValues.of(fields["values"]):
+            axis.size = len(cells.values)
+            _take(axis, cells)
+    elif isinstance(set_keys[0], Moment):
+        if cells := read_days(axis.entry, fields):
             axis.size = len(cells.values)
             _take(axis, cells)
     elif not quantities and "start" in fields:

@@ -1,0 +1,1 @@
+"""Profiles: values that change in time, given inline or as a column of a file."""
