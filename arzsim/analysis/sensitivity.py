@@ -62,7 +62,7 @@ def sensitivity(
         output_dtypes=[float] * 3,
         dask_gufunc_kwargs={"output_sizes": {"_setting": design.shape[1]}},
     )
-    names = described(xr.DataArray(np.array(list(axis.settings), object), dims="_setting"), "path")
+    names = described(xr.DataArray(np.array(list(axis.settings), str), dims="_setting"), "path")
     variables = {
         "first_order": described(index.clip(0, 1), f"share of the variance of {of} explained"),
         "first_order_low": described(low.clip(0, 1), "start of its 95 % interval"),

@@ -84,7 +84,11 @@ def _in_words(values: "xr.DataArray") -> "xr.DataArray":
 
 
 def _write_zarr(result: "xr.Dataset", path: Path) -> None:
-    result = result.drop_encoding()
+    # Zarr has no settled format for text of a fixed width.
+    words = {name: each for name, each in result.coords.items() if each.dtype.kind == "U"}
+    result = result.drop_encoding().assign_coords(
+        {name: each.variable.to_base_variable().astype(object) for name, each in words.items()}
+    )
     if any(values.chunks for values in result.data_vars.values()):
         # Zarr wants equal chunks, which a selection may have spoilt.
         result = result.unify_chunks()
