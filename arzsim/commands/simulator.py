@@ -36,7 +36,9 @@ def local_simulator(dataset: xr.Dataset) -> Iterator[Simulator]:
     def simulate(study: Study, positions: Sequence[NDArray[np.intp]]) -> dict[str, NDArray[Any]]:
         def run(start: int) -> dict[str, NDArray[Any]]:
             results = compute_cases(study, [each[start : start + batch] for each in positions])
-            return {name: results[name] for name in ("outflow", "drift") if name in results}
+            return {
+                name: results[name] for name in ("outflow", "unserved", "drift") if name in results
+            }
 
         warm_up(stored, say)
         parts = list(pool.map(run, range(0, positions[0].size, batch)))

@@ -65,7 +65,7 @@ class NetCDF(OneFile):
         values = np.asarray(self._file[path][region or ...], object if is_text else None)
         chunk = np.zeros(shape, values.dtype)  # whole, also at the end of an axis
         chunk[tuple(map(slice, values.shape)) or ...] = values
-        return encode(chunk)
+        return bytes(encode(chunk))
 
     def why_not_a_store(self) -> str:
         if "site_format" in self._file.attrs:

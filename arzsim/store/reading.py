@@ -108,8 +108,8 @@ def _known_group(root: Root, group: str | None) -> str | None:
 
 
 def _with_plain_coordinates(dataset: "xr.Dataset") -> "xr.Dataset":
-    """In memory, since their one chunk would clash with those of the results; words as objects,
-    since xarray can do little with NumPy's StringDType."""
+    """In memory, since their one chunk would clash with those of the results; words of fixed
+    width, since xarray can plot along neither NumPy's StringDType nor objects."""
     import xarray as xr
 
     # CF's list of coordinates cannot name one with a space.
@@ -121,7 +121,7 @@ def _with_plain_coordinates(dataset: "xr.Dataset") -> "xr.Dataset":
         attributes = dict(variable.attrs)
         if "units" in attributes:
             attributes["units"] = standard_units(attributes["units"])
-        plain = values.astype(object) if values.dtype.kind in "OT" else values
+        plain = np.array(values.tolist(), str) if values.dtype.kind in "OT" else values
         coordinates[name] = xr.Variable(variable.dims, plain, attributes)
     return dataset.assign_coords(coordinates)
 

@@ -8,20 +8,25 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from arzsim.caveats.roads import STEADY
 from arzsim.flags import Reason, Status
+from arzsim.sites.reading import is_site, open_site
 from arzsim.store.addresses import StoreLike
 from arzsim.store.blocks import Blocks
 from arzsim.store.compatibility import outdated, stored_version
+from arzsim.store.overview import overview
 from arzsim.store.root import Root
 from arzsim.store.wording import case_label, counted, describe_axis
 from arzsim.study.core import Study
 
-STEADY = 1e-3  # a case is steady if its drift is below this
 _ROUNDING = 1e-9  # a road that stands still at rho_max has not passed it
 _VALUES_READ_AT_ONCE = 2_000_000
 _EXAMPLES = 3
 
-_UNSTEADY = "not steady: a flux still changed by 0.1 % or more while it was averaged"
+_UNSTEADY = (
+    "not steady: a flux still changed by 0.1 % or more while it was averaged; "
+    "raise `simulation.duration` until it has settled"
+)
 _OVERFULL = "passed rho_max, which the model allows; see peak_density"
 
 
@@ -43,8 +48,15 @@ class Summary:
         return f"{self._contents}\n{self._findings}"
 
 
-def show(store: StoreLike) -> Summary:
-    """What a store holds, how far it is, and which cases are invalid or failed and why."""
+def show(store: StoreLike) -> Summary | str:
+    """What a store holds, how far it is, and which cases are invalid or failed and why.
+
+    Of a site, a text on its detectors.
+    """
+    if is_site(store):
+        from arzsim.sites.summary import describe
+
+        return describe(open_site(store))
     return summarize(Root.open(store))
 
 
@@ -79,6 +91,8 @@ def summarize(root: Root) -> Summary:
             lines += [f"    {example}" for example in examples[remark] if example]
             if count > _EXAMPLES:
                 lines.append("    ...")
+    if ok:
+        lines += [f"  {line}" for line in overview(study, root.nodes, arrays.read)]
     if pending:
         lines.append(f"  {1 - pending / study.size:.1%} done; `arzsim run` goes on from here.")
     if torn := root.torn_blocks():
