@@ -66,7 +66,8 @@ def refuse_unbalanced_profiles(draft: Draft) -> None:
                 times, total = sum_in_time(shares.paths, first_case)
                 worst = np.argmax(np.abs(total - 1))
                 if abs(total[worst] - 1) > _PROFILE_TOLERANCE:
-                    fault = f"after {round(times[worst] * 60, 2):g} min, {wrong_sum(round(total[worst], 4))}"
+                    minutes, wrong = round(times[worst] * 60, 2), round(total[worst], 4)
+                    fault = f"after {minutes:g} min, {wrong_sum(wrong)}"
                     draft.given.entries[shares.path].complain_of_key(fault)
 
 
