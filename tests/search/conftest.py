@@ -1,0 +1,1 @@
+from tests.sweep.support import client, computed  # noqa: F401
