@@ -3,6 +3,7 @@
 The copy needs no file, so it can be sent to a worker, and nothing in it can change any more.
 """
 
+import builtins
 import dis
 import enum
 import sys
@@ -46,8 +47,14 @@ class Copier:
         copy.__kwdefaults__ = {key: self._value(key, value, code) for key, value in keywords}
         self.copies.append(copy)
         self._made[original] = numba.njit(**OPTIONS)(copy)
-        for name in sorted(_global_names(code) & original.__globals__.keys()):
-            names[name] = self._value(name, original.__globals__[name], code)
+        for name in sorted(_global_names(code)):
+            if name in original.__globals__:
+                names[name] = self._value(name, original.__globals__[name], code)
+            elif not hasattr(builtins, name):
+                raise InputError(
+                    f"{place(code, name)}: Numba cannot compile {code.co_name}: {name} is not"
+                    " defined."
+                )
         for name, cell, old in zip(
             code.co_freevars, cells, original.__closure__ or (), strict=True
         ):
