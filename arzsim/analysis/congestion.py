@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
-from arzsim.analysis.axes import setting, study_of
+from arzsim.analysis.axes import study_of
 from arzsim.analysis.detectors import (
     Pair,
     Source,
@@ -14,6 +14,7 @@ from arzsim.analysis.detectors import (
     interval_of,
     is_simulated,
     pairs_of,
+    series_setting,
 )
 from arzsim.analysis.estimator import SUSTAINED, Readings
 from arzsim.errors import InputError
@@ -49,12 +50,12 @@ def _speed_at_capacity(series: xr.Dataset, road: str) -> xr.DataArray:
     paths = [*study.settings, *(path for axis in study.axes for path in axis.settings)]
     wanted = [f"{road}.{key}" for key in ("rho_max", "v_ref", "capacity", "critical_speed")]
     given = [path for path in wanted if path in paths]
-    values = xr.broadcast(*(setting(series, path) for path in given))
+    values = xr.broadcast(*(series_setting(series, path) for path in given))
     diagram = diagram_of(
         {path: each.values for path, each in zip(given, values, strict=True)}, road
     )
     critical = values[0].copy(data=diagram.critical_speed)
-    return np.fmin(critical, setting(series, f"{road}.speed_limit"))
+    return np.fmin(critical, series_setting(series, f"{road}.speed_limit"))
 
 
 def _speed(threshold: float | str) -> float:
@@ -82,6 +83,10 @@ class Survey:
                 f"intervals of {self.hours * 60:g} min are too long to tell a breakdown. "
                 f"{remedy} every 15 min or less; 1 to 5 min is usual"
             )
+        if not is_simulated(series):
+            for name in ("flow", "speed"):
+                if series[name].isnull().all():
+                    raise InputError(f"a breakdown needs {name}s, and the site has no sound ones")
         self.pairs: list[Pair] = pairs_of(series, upstream, downstream)
         self._whole = series if upstream is None or downstream is None else None
         self._names = list(dict.fromkeys(name for pair in self.pairs for name in pair))
@@ -116,8 +121,9 @@ class Survey:
                     yield place, number, Readings(self.hours, *states, passing, counted_flow)
 
     def pair_coordinates(self) -> dict[str, Any]:
-        up, down = (np.array(names, object) for names in zip(*self.pairs, strict=True))
-        return {"pair": up + " to " + down, "upstream": ("pair", up), "downstream": ("pair", down)}
+        up, down = map(np.array, zip(*self.pairs, strict=True))
+        names = [" to ".join(pair) for pair in self.pairs]
+        return {"pair": names, "upstream": ("pair", up), "downstream": ("pair", down)}
 
     def result(
         self,

@@ -1,6 +1,7 @@
 """Measured and simulated detectors as one kind of series, and which of them form pairs."""
 
 import os
+from collections.abc import Sequence
 from itertools import pairwise
 from typing import Any
 
@@ -8,26 +9,33 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
-from arzsim.analysis.axes import study_of, unknown
+from arzsim.analysis import selection
+from arzsim.analysis.axes import positions_on, setting, study_of, unknown
 from arzsim.errors import InputError
 from arzsim.sites.layout import MEASURED
 from arzsim.sites.reading import is_site, open_site
+from arzsim.store import open_results, stored_name
 
 Source = str | os.PathLike[str] | xr.Dataset
 Pair = tuple[str, str]  # upstream, downstream
 
+_DIMS = {"time", "detector"}
+_KEYS = (*MEASURED, "detector", "position", "detector_road")
 
-def detector_series(source: Source) -> xr.Dataset:
+
+def detector_series(source: Source, select: Sequence[str] = ()) -> xr.Dataset:
     """`flow`, `density` and `speed` over (…, time, detector), at equal intervals.
 
     A site's suspect values become NaN, and its stamps start their intervals. A store's values are
-    read when needed, and its `time`, in hours, ends them.
+    read when needed, and its `time`, in hours, ends them. `select` is as for `--select`.
     """
     if not isinstance(source, xr.Dataset) and is_site(source):
         source = open_site(source)
     if isinstance(source, xr.Dataset) and not is_simulated(source):
+        if select:
+            raise InputError("--select picks cases of a store, and a site has none")
         return _measured(source)
-    return _simulated(source)
+    return _simulated(source, select)
 
 
 def is_simulated(series: xr.Dataset) -> bool:
@@ -37,7 +45,7 @@ def is_simulated(series: xr.Dataset) -> bool:
 def _measured(site: xr.Dataset) -> xr.Dataset:
     if any(name not in site or set(site[name].dims) != _DIMS for name in ("flow", "speed")):
         raise InputError("this needs `flow` and `speed` over the dimensions time and detector")
-    site = site.assign_coords(detector=site["detector"].values.astype(str).astype(object))
+    site = site.assign_coords(detector=site["detector"].values.astype(str))
     if "density" not in site:
         site = site.assign(density=site["flow"] / site["speed"].where(site["speed"] > 0))
     series = site[list(MEASURED)].transpose("time", "detector")
@@ -55,15 +63,41 @@ def _measured(site: xr.Dataset) -> xr.Dataset:
     return series.reindex(time=every, method="nearest", tolerance=steps.min() / 4, fill_value=blank)
 
 
-_DIMS = {"time", "detector"}
-
-
-def _simulated(source: Source) -> xr.Dataset:
-    from arzsim.store import open_results
-
-    dataset = source if isinstance(source, xr.Dataset) else open_results(source, "detectors")
-    series = dataset[list(MEASURED)].transpose(..., "time", "detector")
+def _simulated(source: Source, select: Sequence[str]) -> xr.Dataset:
+    if not isinstance(source, xr.Dataset):
+        group = open_results(source, "detectors")
+    elif stored_name(source, "detector_road") in source.coords or "detector_road" in source.coords:
+        group = source
+    else:
+        group = _group_of(source)
+    group = selection.select(group, select)
+    # The canonical names are ours here, so an axis that has taken one steps aside.
+    for key in _taken(group):
+        if (name := stored_name(group, key)) in group.variables:
+            group = group.rename({key: f"{key}_axis"} if key in group.variables else {})
+            group = group.rename({name: key})
+    series = group[list(MEASURED)].transpose(..., "time", "detector")
     return series.isel(time=series["time"].values > 0)
+
+
+def _group_of(results: xr.Dataset) -> xr.Dataset:
+    """The detectors of the store that some results were opened from, for the same cases."""
+    if "source" not in results.encoding:
+        raise InputError("detectors are kept only in a store: give `run` one, and name it here")
+    cases = {axis.name: positions_on(results, axis).values for axis in study_of(results).axes}
+    return open_results(results.encoding["source"], "detectors").isel(cases)
+
+
+def _taken(series: xr.Dataset) -> list[str]:
+    return [key for key in _KEYS if stored_name(series, key) != key]
+
+
+def series_setting(series: xr.Dataset, path: str) -> xr.DataArray:
+    """A setting of the study, over the axes as the series names them."""
+    aside = {f"{key}_axis": key for key in _taken(series) if f"{key}_axis" in series.coords}
+    cases = series.drop_dims(["time", "detector"]).rename(aside)
+    values = setting(cases, path)
+    return values.rename({key: name for name, key in aside.items() if key in values.dims})
 
 
 def interval_of(series: xr.Dataset) -> float:
@@ -98,7 +132,9 @@ def detector_named(series: xr.Dataset, name: Any) -> str:
     names = series["detector"].values.tolist()
     if str(name) in names:
         return str(name)
-    numbers = pd.to_numeric(pd.Series([name, *names]).astype(str), errors="coerce").to_numpy()
+    numbers = pd.to_numeric(
+        pd.Series([str(name), *names]).str.replace(",", "."), errors="coerce"
+    ).to_numpy()
     same = np.flatnonzero(numbers[1:] == numbers[0])
     if len(same) != 1:
         raise unknown("detector", str(name), names)
@@ -117,7 +153,7 @@ def _neighbours(series: xr.Dataset, keep: list[str | None]) -> list[Pair]:
             "the site has no positions, so its detectors have no order. Name two with --upstream "
             "and --downstream, or give `arzsim observe` a file with their positions as well"
         )
-    names = series["detector"].values
+    names = series["detector"].values.tolist()
     sound = series["sound"].values if "sound" in series.coords else series["flow"].count("time") > 0
     return list(pairwise(name for name, ok in zip(names, sound, strict=True) if ok or name in keep))
 
@@ -127,7 +163,7 @@ def _along_routes(series: xr.Dataset) -> list[Pair]:
     onward = {road: each.outgoing for each in study_of(series).junctions for road in each.incoming}
     on_road: dict[str, list[str]] = {}
     for at in np.argsort(series["position"].values, kind="stable"):
-        road, name = series["detector_road"].values[at], series["detector"].values[at]
+        road, name = (str(series[key].values[at]) for key in ("detector_road", "detector"))
         on_road.setdefault(road, []).append(name)
     pairs = []
     for road, names in on_road.items():

@@ -5,7 +5,6 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from arzsim.commands.output import write_analysis
-from arzsim.errors import InputError
 
 if TYPE_CHECKING:
     import xarray as xr
@@ -25,14 +24,9 @@ def analyze_detectors(
     over: str | None = None,
 ) -> list[str]:
     """Write `breakdown` or `breakdown-probability`, and return the lines to print."""
-    from arzsim.analysis import breakdowns, detectors, probability, selection
+    from arzsim.analysis import breakdowns, detectors, probability
 
-    if output.resolve() == Path(source).expanduser().resolve():
-        raise InputError(f"{output} is the input; write the analysis to another file")
-    series = detectors.detector_series(source)
-    if select and not detectors.is_simulated(series):
-        raise InputError("--select picks cases of a store, and a site has none")
-    arguments = selection.select(series, select), upstream, downstream, threshold
+    arguments = detectors.detector_series(source, select), upstream, downstream, threshold
     if measure == "breakdown":
         result, ranking = breakdowns.breakdowns_and_bottlenecks(*arguments)
         lines = _ranking_lines(result, ranking)

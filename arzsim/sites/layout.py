@@ -19,6 +19,7 @@ class Doubt(IntEnum):
     IMPUTED = 2
     STUCK = 3
     UNLIKE_NEIGHBOURS = 4
+    LANE_MISSING = 5
 
 
 def site_dataset(
@@ -54,7 +55,7 @@ def site_dataset(
         },
         {
             "time": ("time", times, {"long_name": "start of the interval"}),
-            "detector": np.array(detectors, dtype=object),
+            "detector": np.array(detectors, dtype=str),
             "position": ("detector", position, {"long_name": "position", "units": "km"}),
             "lanes": ("detector", lanes, {"long_name": "lanes", "units": "1"}),
             "sound": ("detector", sound, {"long_name": "most values are not suspect"}),

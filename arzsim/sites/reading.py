@@ -51,4 +51,4 @@ def open_site(source: "str | os.PathLike[str] | xr.Dataset") -> "xr.Dataset":
             raise InputError(f"{name} is damaged ({error}). Run `arzsim observe` again.") from None
     if site.attrs[_MARK] > SITE_FORMAT:
         raise InputError(f"{name} was written by a later arzsim. Upgrade arzsim to read it.")
-    return site.assign_coords(detector=site["detector"].values.astype(object))
+    return site.assign_coords(detector=site["detector"].values.astype(str))

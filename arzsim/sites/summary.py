@@ -12,6 +12,7 @@ _REASONS = {
     Doubt.IMPUTED: "imputed, not measured",
     Doubt.STUCK: "stuck at one reading",
     Doubt.UNLIKE_NEIGHBOURS: "disagrees with both neighbours",
+    Doubt.LANE_MISSING: "a lane is missing",
 }
 _MOST_ROWS = 60
 

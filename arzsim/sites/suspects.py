@@ -8,7 +8,7 @@ from arzsim.sites.layout import Doubt
 Values = NDArray[np.float64]
 Mask = NDArray[np.bool_]
 
-TOP_SPEED = 250.0  # km/h
+_TOP_SPEED = 250.0  # km/h
 _MOST_PER_LANE = 3600.0  # veh/h over five minutes or more: a vehicle every second
 _MOST_LANES = 8  # where the files do not say
 _FROZEN_HOURS, _FROZEN_INTERVALS = 0.5, 6  # of one flow and one speed; twice that for either alone
@@ -25,12 +25,13 @@ def runs(mask: Mask) -> tuple[NDArray[np.intp], NDArray[np.intp]]:
     return edges[::2], edges[1::2]
 
 
-def impossible(flow: Values, speed: Values, lanes: Values, hours: float) -> Mask:
+def impossible(flow: Values, speed: Values, lanes: float, hours: float) -> Mask:
     """Negative values, speeds and flows beyond any road, and vehicles that pass at no speed."""
-    most = _MOST_PER_LANE * np.where(np.isnan(lanes), _MOST_LANES, lanes)
+    most = _MOST_PER_LANE * (_MOST_LANES if np.isnan(lanes) else lanes)
     if hours < 5 / 60:
         most = 2 * most  # a platoon
-    return (flow < 0) | (flow > most) | (speed < 0) | (speed > TOP_SPEED)
+    unmoved = (speed == 0) & (flow * hours > 0.999)
+    return (flow < 0) | (flow > most) | (speed < 0) | (speed > _TOP_SPEED) | unmoved
 
 
 def mark_stuck(
@@ -108,7 +109,7 @@ def _missed_traffic(neighbours: Values, hours: float, scatters: bool) -> bool:
 
 
 def mark_unlike_neighbours(
-    doubt: NDArray[np.uint8], flow: Values, speed: Values, days: list[slice]
+    doubt: NDArray[np.uint8], flow: Values, speed: Values, lanes: Values, days: list[slice]
 ) -> None:
     """Mark detectors that disagree with both neighbours: over the record, then on single days.
 
@@ -117,7 +118,7 @@ def mark_unlike_neighbours(
     for when in [slice(None), *days] if len(days) > 1 else [slice(None)]:
         marks = doubt[when]
         usable = (marks == Doubt.NONE) & np.isfinite(flow[when])
-        readings = flow[when].T, speed[when].T, usable.T
+        readings = flow[when].T, speed[when].T, usable.T, lanes
         left = list(np.flatnonzero(usable.sum(axis=0) >= _COMPARED_INTERVALS))
         scores: dict[tuple[int, ...], float] = {}
         while len(left) > 2:
@@ -132,12 +133,15 @@ def mark_unlike_neighbours(
             left.remove(worst[1])
 
 
-def _disagreement(flow: Values, speed: Values, usable: Mask) -> float:
+def _disagreement(flow: Values, speed: Values, usable: Mask, lanes: Values) -> float:
     """How far the second of three detectors is from the others; above 1 is too far."""
     flow, speed = flow[:, usable.all(axis=0)], speed[:, usable.all(axis=0)]
     if flow.shape[1] < _COMPARED_INTERVALS or np.sort(flow.mean(axis=1))[1] < _SOME_TRAFFIC:
         return 0.0
-    score = abs(_beyond_both(flow.sum(axis=1) + 1)) / np.log(_FLOW_RATIO)
+    # A road that is narrower for a stretch carries less there, so each lane has to differ too.
+    counted = flow.sum(axis=1) + 1
+    apart = np.fmin(abs(_beyond_both(counted)), abs(_beyond_both(counted / lanes)))
+    score = apart / np.log(_FLOW_RATIO)
     speed = speed[:, (speed > 0).all(axis=0)]
     if speed.shape[1] >= _COMPARED_INTERVALS:
         low, high = np.quantile(_beyond_both(speed), [1 - _NEARLY_ALWAYS, _NEARLY_ALWAYS])
