@@ -1,7 +1,6 @@
 """Schedulers that are running already, and cluster files. Real Slurm is in test_slurm.py."""
 
 import json
-import os
 import shutil
 import socket
 import sys
@@ -17,9 +16,10 @@ import arzsim
 from arzsim.store.writing import Writer
 from arzsim.sweep import compute, dispatch, tasks, watch
 from arzsim.sweep.clusters.cluster_file import read_cluster_file
+from arzsim.sweep.clusters.cores import usable_cores
+from tests.sweep.batch_systems import EXAMPLE, cluster_file
 from tests.sweep.support import LOOPBACK, cli, merge, saved
 
-EXAMPLE = Path(__file__).parents[2] / "config/clusters/slurm.yaml"
 STUDY = merge(demand=[500, 1000])
 # What dask-jobqueue calls of PBS. A job is a process group, with the id of its first process.
 QSUB = """#!{python}
@@ -28,6 +28,7 @@ script = shutil.copy(sys.argv[1], "job.sh")
 quiet = dict.fromkeys(["stdin", "stdout", "stderr"], subprocess.DEVNULL)
 job = subprocess.Popen(["bash", script], start_new_session=True, **quiet)
 print(job.pid, file=open("submitted", "a"))
+print("Maintenance on 3 May")
 print(job.pid)
 """
 QDEL = '#!/bin/bash\necho "$1" >> cancelled; kill -KILL -- "-$1"\n'
@@ -112,30 +113,6 @@ def test_a_cold_compile_is_announced_once(client, monkeypatch, capsys):
     assert capsys.readouterr().err.count("Compiling.") == 1
 
 
-@pytest.fixture
-def commands(tmp_path, monkeypatch):
-    """Call it to put a script on the PATH."""
-    (tmp_path / "bin").mkdir()
-    monkeypatch.setenv("PATH", f"{tmp_path / 'bin'}{os.pathsep}{os.environ['PATH']}")
-    monkeypatch.chdir(tmp_path)
-
-    def install(name, text):
-        (tmp_path / "bin" / name).write_text(text)
-        (tmp_path / "bin" / name).chmod(0o755)
-
-    return install
-
-
-def cluster_file(**options):
-    loopback = {
-        "scheduler_options": {"host": "127.0.0.1"},
-        "worker_extra_args": ["--host 127.0.0.1"],
-    }
-    return saved(
-        {"kind": "pbs", "cores": 1, "memory": "2 GB", **loopback, **options}, Path("c.yaml")
-    )
-
-
 @pytest.mark.slow
 def test_another_batch_system_by_the_same_route(commands, tmp_path):
     commands("qsub", QSUB.format(python=sys.executable))
@@ -151,6 +128,7 @@ def test_another_batch_system_by_the_same_route(commands, tmp_path):
 
 def test_a_refused_submission_ends_the_run_with_its_reason(commands, monkeypatch):
     monkeypatch.setattr(dispatch, "_LOOK_AROUND_EVERY", 0.01)
+    monkeypatch.setattr("arzsim.sweep.clusters.commands._FIRST_PAUSE", 0.01)
     commands("qsub", "#!/bin/sh\necho 'no such queue' >&2; exit 1\n")
     with pytest.raises(arzsim.RunError, match="`qsub` failed: no such queue"):
         arzsim.run(STUDY, cluster=cluster_file())
@@ -200,3 +178,10 @@ def test_a_machine_without_the_batch_system(commands, monkeypatch):
     monkeypatch.setattr(shutil, "which", lambda _: None)
     with pytest.raises(arzsim.InputError, match="has no `qsub`"):
         read_cluster_file(cluster_file())
+
+
+@pytest.mark.parametrize("variable", ["SLURM_CPUS_PER_TASK", "NSLOTS", "LSB_DJOB_NUMPROC", "NCPUS"])
+def test_inside_a_job_local_workers_keep_to_its_cores(monkeypatch, variable):
+    monkeypatch.setattr("dask.system.CPU_COUNT", 64)
+    monkeypatch.setattr("os.environ", {variable: "4"})
+    assert usable_cores() == 4

@@ -4,7 +4,7 @@ import inspect
 import shlex
 import shutil
 import sys
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -17,6 +17,7 @@ from distributed import Scheduler
 from arzsim.errors import InputError
 from arzsim.files.problems import Location, Problems, suggestion
 from arzsim.files.yaml_file import read_keys
+from arzsim.sweep.clusters.resources import EXTRA_KEYS, asked_for, missing_keys
 
 _KINDS: dict[str, Any] = {
     "slurm": dask_jobqueue.SLURMCluster,
@@ -36,7 +37,23 @@ _NOT_OFFERED = {"self", "scheduler", "name", "protocol", "security", "config_nam
     "header_skip",
 }
 _ALWAYS_TEXT = {"queue", "account", "project", "walltime", "job_name", "memory", "log_directory"}
-_LISTS = {"worker_extra_args", "job_extra_directives", "job_script_prologue", "job_directives_skip"}
+_LISTS = {
+    "worker_extra_args",
+    "job_extra_directives",
+    "job_script_prologue",
+    "job_directives_skip",
+    "submit_command_extra",
+    "cancel_command_extra",
+}
+# Options that dask-jobqueue would look up itself, but that bear on what arzsim asks for.
+_LOOKED_AT = (
+    "walltime",
+    "resource_spec",
+    "memory_per_core_property_name",
+    "disk",
+    "submit_command_extra",
+    "cancel_command_extra",
+)
 _WORDS = {"true": True, "false": False, "yes": True, "no": False, "null": None, "~": None, "": None}
 _MOST_JOBS = 10_000
 _LEAST_MEMORY = 300e6  # bytes that a worker process takes before it computes anything
@@ -61,10 +78,18 @@ class ClusterFile:
     def logs(self) -> Path:
         return Path(self.job_options["log_directory"])
 
-    def job(self, scheduler: str, name: str, arguments: list[str], **changes: Any) -> Any:
-        """A job of dask-jobqueue, not yet submitted, whose workers get these arguments too."""
-        options = {**self.job_options, **changes}
+    def job(
+        self,
+        scheduler: str,
+        name: str,
+        arguments: Sequence[str],
+        prologue: Sequence[str] = (),
+        **changes: Any,
+    ) -> Any:
+        """A job of dask-jobqueue, with these arguments and lines before the user's own."""
+        options = asked_for(self.kind, self.job_options) | changes
         options["worker_extra_args"] = [*arguments, *options["worker_extra_args"]]
+        options["job_script_prologue"] = [*prologue, *options["job_script_prologue"]]
         return _KINDS[self.kind].job_cls(scheduler, name=name, **options)
 
 
@@ -107,7 +132,7 @@ def _defaults(values: Mapping[str, Any]) -> dict[str, Any]:
         return (known and dask.config.get(f"jobqueue.{values['kind']}.{key}", None)) or otherwise
 
     cores = values.get("cores") or configured("cores")
-    return {
+    return {key: configured(key) for key in _LOOKED_AT if configured(key)} | {
         "jobs": 1,
         "tls": True,
         "cores": cores,
@@ -118,6 +143,8 @@ def _defaults(values: Mapping[str, Any]) -> dict[str, Any]:
         "job_name": "arzsim",
         "log_directory": configured("log_directory", "arzsim-logs"),
         "worker_extra_args": configured("worker_extra_args", []),
+        "job_extra_directives": configured("job_extra_directives", []),
+        "job_script_prologue": configured("job_script_prologue", []),
         "scheduler_options": configured("scheduler_options", {}),
     }
 
@@ -125,7 +152,9 @@ def _defaults(values: Mapping[str, Any]) -> dict[str, Any]:
 def _mistakes(values: Mapping[str, Any]) -> dict[str, str]:
     if values["kind"] not in _KINDS:
         return {"kind": f"must name the batch system. {suggestion(values['kind'], _KINDS)}"}
-    keys = [*_OWN_KEYS, *_parameters(*_KINDS[values["kind"]].job_cls.__mro__[:-2])]
+    kind = values["kind"]
+    job_classes = _KINDS[kind].job_cls.__mro__[:-2]
+    keys = [*_OWN_KEYS, *EXTRA_KEYS.get(kind, []), *_parameters(*job_classes)]
     found = {key: f"is no option. {suggestion(key, keys)}" for key in values if key not in keys}
     if not _job_range(values["jobs"]):
         found["jobs"] = f"must be from 1 to {_MOST_JOBS:,}, or like {{minimum: 0, maximum: 20}}."
@@ -143,6 +172,8 @@ def _mistakes(values: Mapping[str, Any]) -> dict[str, str]:
         found["processes"] = f"must divide the {cores} cores of a job."
     elif _bytes(values["memory"]) < processes * _LEAST_MEMORY:
         found["memory"] = f"give the memory of one job with its unit, such as `{2 * cores} GB`."
+    if _is_count(cores):
+        found |= missing_keys(kind, values)
     if len(str(values["log_directory"]).split()) != 1:
         found["log_directory"] = "batch systems take no spaces here. A relative path will do."
     return found
