@@ -2,6 +2,7 @@
 
 from arzsim.study.core import Axis, Coordinate, Detector, Junction, Profile, Study
 from arzsim.study.load import load_study, study_files
+from arzsim.study.remarking import implied, remarks
 from arzsim.study.schema import json_schema
 from arzsim.study.size import case_cost
 from arzsim.study.validity import invalid_reasons
@@ -14,8 +15,10 @@ __all__ = [
     "Profile",
     "Study",
     "case_cost",
+    "implied",
     "invalid_reasons",
     "json_schema",
     "load_study",
+    "remarks",
     "study_files",
 ]

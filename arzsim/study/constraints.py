@@ -40,7 +40,7 @@ def constraints(
     for road in roads:
         found += _of_road(road, values)
         if f"{road}.capacity" in values:
-            found += _of_real_road(road, values)
+            found += real_road_constraints(road, values)
     for junction in junctions:
         found += [
             _of_shares(shares)
@@ -97,7 +97,7 @@ def _of_road(road: str, values: Values) -> Iterator[Constraint]:
         )
 
 
-def _of_real_road(road: str, values: Values) -> Iterator[Constraint]:
+def real_road_constraints(road: str, values: Values) -> Iterator[Constraint]:
     v_ref, critical = f"{road}.v_ref", f"{road}.critical_speed"
     yield Constraint(
         Reason.CRITICAL_SPEED_OUT_OF_RANGE,
