@@ -4,6 +4,7 @@ import re
 from collections.abc import Iterable, Mapping
 from dataclasses import replace
 from functools import cache, cached_property
+from itertools import pairwise
 
 from arzsim.files.problems import Mistake, closest, folded, listed, shown, suggestion
 from arzsim.study import keys
@@ -119,6 +120,16 @@ class Paths:
         if found := self.find(text, any_case):
             return found
         raise Mistake(f"is not a path that can be set. {self._fix(text)}")
+
+    def resembles(self, text: str) -> bool:
+        """Whether text is a path, or may be meant as one: it names an owner or a key, or nearly."""
+        if re.search(r"\w\.[^\W\d]", text) or self.find(text, any_case=True):
+            return True
+        words = [text, *re.findall(r"[^\s_.:/-]+", text), *re.findall(r"[^\W\d_]+", text)]
+        joined = (f"{one}_{other}" for one, other in pairwise(re.findall(r"[^\W_]+", text)))
+        names = [*self.owners, *keys.ROAD, *keys.JUNCTION, *keys.SIMULATION, *keys.ALINEA]
+        names = [name for name in names if name not in ("at", "road", "record")]
+        return any(closest(word, names, likeness=0.8) for word in (*words, *joined))
 
     @cached_property
     def _owners_by_folded(self) -> dict[str, str]:

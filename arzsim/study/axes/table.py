@@ -4,6 +4,7 @@ from collections.abc import Mapping
 from os import PathLike
 
 from arzsim.files.entry import Entry
+from arzsim.files.numbers import starts_like_number
 from arzsim.files.problems import shown
 from arzsim.files.raw_values import RawValues
 from arzsim.files.tables import read_table, split_header
@@ -29,12 +30,18 @@ def _read_file(axis: AxisDraft, entry: Entry, paths: Paths) -> None:
     def recognise(row: list[str]) -> int:
         return sum(bool(paths.find(split_header(cell)[0], any_case=True)) for cell in row)
 
-    if table := read_table(entry, recognise, paths.owners):
-        for at, header in enumerate(table.headers):
-            if not header.value:
-                header.complain("has no header. Give it a path, or remove the column.")
-            elif found := _read_header(axis, header, paths):
-                _add_column(axis, found[0], table.cells(at, found[1]))
+    table = read_table(entry, recognise, paths.owners)
+    if table is None:
+        return
+    names = [split_header(header.value)[0] for header in table.headers]
+    has_paths = any(map(paths.resembles, names))
+    for at, (name, header) in enumerate(zip(names, table.headers, strict=True)):
+        if not header.value and (not has_paths or any(map(starts_like_number, table.columns[at]))):
+            header.complain("has no header. Give it a path, or remove the column.")
+        elif has_paths and not paths.resembles(name) and not paths.find(header.value, True):
+            header.note(f"{shown(header.value) or 'it'} names no path, so the column is ignored.")
+        elif found := _read_header(axis, header, paths):
+            _add_column(axis, found[0], table.cells(at, found[1]))
 
 
 def _read_inline(axis: AxisDraft, entry: Entry, paths: Paths) -> None:
