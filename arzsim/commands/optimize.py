@@ -4,6 +4,7 @@ from pathlib import Path
 
 import click
 
+from arzsim.commands.rules import rules_option
 from arzsim.commands.sweeps import (
     load_with,
     place_options,
@@ -22,6 +23,7 @@ from arzsim.commands.sweeps import (
     help="The folder for the three outputs.  [default: results/optimized/NAME]",
 )
 @settings_option
+@rules_option
 @place_options
 @click.option("--overwrite", is_flag=True, help="Replace a search that does not fit the study.")
 @click.option("--set-aside", is_flag=True, help="Rename a search that does not fit the study.")

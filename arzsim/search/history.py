@@ -5,6 +5,7 @@ import os
 import shutil
 import time
 import warnings
+import zlib
 from collections.abc import Callable
 from importlib.metadata import version
 from pathlib import Path
@@ -15,6 +16,7 @@ import xarray as xr
 
 from arzsim.errors import InputError
 from arzsim.flags import Reason, Status
+from arzsim.rules.ready import rule_digests
 from arzsim.search.goal import UNITS, Verdicts
 from arzsim.search.problem import Problem
 from arzsim.search.space import Floats
@@ -89,8 +91,8 @@ class History:
         except (OSError, ValueError, LookupError, RuntimeError) as error:
             return self.give_up([f"it is damaged ({error})"], say)
         self.values, self.verdicts = values, Verdicts(*columns)
-        if np.isnan(values).any() or (self.verdicts.status == Status.PENDING).any():
-            return self.give_up(["files of it are missing"], say)
+        if self._checksum() != attributes["checksum"]:  # Zarr reads a lost file as blanks
+            return self.give_up(["it is damaged"], say)
         self.conclusion, self._saved = attributes["conclusion"], len(self)
 
     def give_up(self, conflicts: list[str], say: Callable[[str], None]) -> None:
@@ -139,6 +141,10 @@ class History:
         self._saved = len(self)
         self._next_save = started + (time.monotonic() - started) / _SHARE_FOR_SAVING
 
+    def _checksum(self) -> int:
+        arrays = (np.nan_to_num(each, nan=-1).tobytes() for each in (self.values, *self.verdicts))
+        return zlib.crc32(b"".join(arrays))
+
     @property
     def _previous(self) -> Path:
         return self.path.with_name(f".{self.path.name}.arzsim-last")
@@ -170,9 +176,11 @@ class History:
             "arzsim_version": version("arzsim"),
             "numerics_version": compatibility.numerics_version(),
             "search": json.dumps(self._identity),
+            "rules": json.dumps(rule_digests(problem.study.user_rules)),
             "minimize": goal.minimize,
             "best": self.best,
             "conclusion": self.conclusion,
+            "checksum": self._checksum(),
         }
         return xr.Dataset(variables, coordinates, attributes)
 

@@ -15,6 +15,7 @@ from arzsim.errors import InputError
 from arzsim.files.entry import Entry, as_text
 from arzsim.files.problems import Mistake, Problems, listed
 from arzsim.files.text import locate
+from arzsim.rules.ready import rule_digests
 from arzsim.search.goal import UNITS, Goal, Verdicts, read_bounds
 from arzsim.search.over import read_space
 from arzsim.search.space import Floats, Space
@@ -82,6 +83,7 @@ class Problem:
         starts = case_starts(self.counted(self.study)).ravel()
         parts: dict[str, Any] = {
             "the study": resolved,
+            "a merge rule": rule_digests(self.study.user_rules),
             "minimize": goal.minimize,
             "observed": matching and [matching.detectors, matching.observed(starts).tolist()],
             "over": [[f.paths, f.low, f.high, f.unit.symbol, f.times] for f in self.space.free],

@@ -6,6 +6,7 @@ import time
 import uuid
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
+from functools import partial
 from importlib.metadata import version
 from typing import Any, Protocol
 
@@ -14,6 +15,7 @@ from distributed import WorkerPlugin, get_worker
 from numpy.typing import NDArray
 
 from arzsim.errors import RunError
+from arzsim.rules.ready import ready_rules
 from arzsim.store.blocks import Blocks
 from arzsim.store.layout import Layout
 from arzsim.store.variables import Results
@@ -85,6 +87,7 @@ class Assignment(WorkerPlugin):
         self.writer = writer
         self.workers_write = workers_write
         self.identity = identity()
+        self.rules = ready_rules(writer.layout.study.user_rules)
 
     def setup(self, worker: Any) -> None:
         self._preparing = threading.Lock()
@@ -100,7 +103,8 @@ class Assignment(WorkerPlugin):
                 self._require_store()
             from arzsim.sweep.compute import warm_up
 
-            warm_up(self.writer.layout.study, lambda text: get_worker().log_event(self.name, text))
+            with self.rules.in_use():
+                warm_up(self.writer.layout.study, partial(get_worker().log_event, self.name))
             self._prepared = True
 
     def _require_store(self) -> None:
@@ -147,7 +151,8 @@ def compute_piece(run: str, piece: Piece, variation: Variation | None = None) ->
     positions = layout.blocks.positions(piece.block)
     if len(todo) < size:
         positions = [each[todo] for each in positions]
-    results, errors = cases.compute(layout, positions)
+    with assignment.rules.in_use():
+        results, errors = cases.compute(layout, positions)
     if variation:
         results = {path: results[path] for path in variation.wanted}
     if not assignment.workers_write:
