@@ -2,11 +2,13 @@
 
 import click
 
+from arzsim.commands.rules import rules_option
+
 
 @click.command()
 @click.argument("store")
 def show(store: str) -> None:
-    """Say what a store holds, how far it is, and which cases failed."""
+    """Say what a store holds, how far it is, and which cases failed; or describe a site."""
     from arzsim.store import show
 
     click.echo(show(store))
@@ -26,6 +28,7 @@ def export(store: str, out: str) -> None:
 @click.argument("store")
 @click.option("--sample", default=100, show_default=True, help="How many cases to recompute.")
 @click.option("--seed", default=0, show_default=True, help="Chooses the cases.")
+@rules_option
 def verify(store: str, sample: int, seed: int) -> None:
     """Recompute a sample of cases from the store alone, and compare.
 

@@ -1,5 +1,6 @@
 """Compares a stored study with the one to be run: what differs, and which cases carry over."""
 
+import math
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
@@ -8,6 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from arzsim.store.wording import label
+from arzsim.study.compare import fixed_value, same_setting
 from arzsim.study.core import Axis, Profile, Study
 
 _LISTED = 5  # values named in one message
@@ -28,14 +30,14 @@ def origins_of(old: Study, new: Study) -> list[Origin]:
         number = _axis_like(axis, old)
         paths = list(axis.settings)
         if number is None:
-            rows = [tuple(old.settings.get(path) for path in paths)]
+            rows = [tuple(fixed_value(old, path) for path in paths)]
         else:
             rows = _rows(old.axes[number], paths)
         found.append(Origin(number, _match(rows, _rows(axis, paths))))
     return found
 
 
-def differences(old: Study, new: Study) -> list[str]:
+def differences(old: Study, new: Study, *, has_detectors: bool = True) -> list[str]:
     """The changes that drop or invalidate cases of the old study. Empty if the new one has all."""
     if old.roads != new.roads:
         return [f"the roads were {', '.join(old.roads)} and are now {', '.join(new.roads)}"]
@@ -44,7 +46,7 @@ def differences(old: Study, new: Study) -> list[str]:
     found = [*_changed_settings(old, new), *_changed_axes(old, new)]
     if not found and old.record_times != new.record_times:
         found.append("simulation.record: the recorded times differ")
-    if not found and old.detectors != new.detectors:
+    if not found and has_detectors and old.detectors != new.detectors:
         found.append(f"the detectors were {_detectors(old)} and are now {_detectors(new)}")
     if not found and old.cell_centres.keys() != new.cell_centres.keys():
         found.append(f"simulation.record.fields is now {str(bool(new.cell_centres)).lower()}")
@@ -55,7 +57,7 @@ def _changed_settings(old: Study, new: Study) -> Iterator[str]:
     swept = {path for study in (old, new) for axis in study.axes for path in axis.settings}
     for path in {**old.settings, **new.settings}:
         before, after = old.settings.get(path), new.settings.get(path)
-        if path not in swept and before != after:
+        if path not in swept and not same_setting(old, new, path):
             if isinstance(before, Profile) and isinstance(after, Profile):
                 yield f"{path}: the profile differs"
             else:
@@ -74,7 +76,7 @@ def _changed_axes(old: Study, new: Study) -> Iterator[str]:
             if lost.size:
                 yield f"the axis {before.name} no longer has {_labels(before, lost)}"
         elif swept_before.isdisjoint(axis.settings) and (origin.positions < 0).all():
-            fixed = ", ".join(f"{p} was {_text(p, old.settings.get(p))}" for p in axis.settings)
+            fixed = ", ".join(f"{p} was {_text(p, fixed_value(old, p))}" for p in axis.settings)
             yield f"{fixed}, which the new axis {axis.name} does not have"
 
 
@@ -112,6 +114,8 @@ _UNITS: Mapping[str, str] = dict.fromkeys(["length", "cell_size", "at"], " km") 
 def _text(path: str, value: Any) -> str:
     if value is None:
         return "not set"
+    if value == math.inf:
+        return label(value)
     if isinstance(value, Profile):
         return "a profile"
     return label(value) + _UNITS.get(path.rpartition(".")[2], "")

@@ -1,5 +1,6 @@
 """Whether the results in a store are those that this version of the numerics is meant to give."""
 
+import json
 from collections.abc import Mapping
 from typing import Any
 
@@ -14,6 +15,19 @@ def numerics_version() -> int:
 
 def stored_version(attributes: Mapping[str, Any]) -> int:
     return int(attributes.get("numerics_version", corrections.FIRST_VERSION))
+
+
+def stored_rules(attributes: Mapping[str, Any]) -> dict[str, str]:
+    """The digest of each user's merge rule that the results were computed with."""
+    return json.loads(attributes.get("rules", "{}"))
+
+
+def edited_rules(attributes: Mapping[str, Any], digests: Mapping[str, str]) -> list[str]:
+    return [
+        f"the merge rule {name} has been edited: its digest was {stored} and is now {digests[name]}"
+        for name, stored in stored_rules(attributes).items()
+        if digests.get(name, stored) != stored
+    ]
 
 
 def outdated(attributes: Mapping[str, Any], study: Study) -> list[str]:

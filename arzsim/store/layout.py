@@ -56,7 +56,7 @@ class Layout:
         groups = {"": _indices(names)}
         if study.record_times:
             groups["series/"] = _indices(names | time)
-        if self._has_detectors:
+        if self.has_detectors:
             groups[f"{name_in(study, 'detectors')}/"] = _indices(time) | self._detectors()
         for road, centres in study.cell_centres.items():
             x = Coordinate(centres, "km", "distance from the upstream end")
@@ -68,7 +68,7 @@ class Layout:
         }
 
     @property
-    def _has_detectors(self) -> bool:
+    def has_detectors(self) -> bool:
         return any(each.key.startswith("detectors/") for each in self.variables)
 
     def _detectors(self) -> dict[str, tuple[str, Coordinate]]:

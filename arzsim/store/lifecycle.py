@@ -5,9 +5,9 @@ import json
 import os
 import shutil
 import uuid
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from importlib.metadata import version
 from pathlib import Path
 from typing import Literal
@@ -17,7 +17,7 @@ import numpy as np
 from arzsim.errors import InputError
 from arzsim.store import swapping
 from arzsim.store.changes import differences, origins_of
-from arzsim.store.compatibility import numerics_version, outdated
+from arzsim.store.compatibility import edited_rules, numerics_version, outdated
 from arzsim.store.growth import copy_cases
 from arzsim.store.layout import FORMAT_VERSION, Document, Layout, study_attributes
 from arzsim.store.lock import locked
@@ -39,6 +39,7 @@ class Request:
     on_conflict: OnConflict
     # How the cases of an old store differ from what this code gives.
     spot_check: Callable[[Root], list[str]] = lambda root: []
+    rules: Mapping[str, str] = field(default_factory=dict)  # the digests of users' merge rules
 
     @property
     def attributes(self) -> Document:
@@ -46,6 +47,7 @@ class Request:
             **study_attributes(self.layout.study),
             "numerics": self.numerics,
             "numerics_version": numerics_version(),
+            **({"rules": json.dumps(self.rules)} if self.rules else {}),
         }
 
 
@@ -57,6 +59,7 @@ def is_finished(request: Request) -> bool:
         and not root.unreadable()
         and (study_attributes(study) | {"finished": 1}).items() <= root.attributes.items()
         and not outdated(root.attributes, study)
+        and not edited_rules(root.attributes, request.rules)
         and not root.torn_blocks()
     )
 
@@ -123,12 +126,13 @@ def _conflicts(old: Root, request: Request) -> list[str]:
         layout = old.layout
     except InputError as error:
         return [str(error)]
-    found = outdated(old.attributes, layout.study)
+    found = outdated(old.attributes, layout.study) + edited_rules(old.attributes, request.rules)
     if not _has_arrays_of(old, layout):
         return [*found, "its arrays have been rewritten by another program"]
     if name := old.arrays.other_coordinate(layout):
         found.append(f"the stored coordinate {name} is not what the stored study gives here")
-    return found + differences(layout.study, request.layout.study) or request.spot_check(old)
+    found += differences(layout.study, request.layout.study, has_detectors=layout.has_detectors)
+    return found or request.spot_check(old)
 
 
 def _has_arrays_of(root: Root, layout: Layout) -> bool:

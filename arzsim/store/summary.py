@@ -13,7 +13,7 @@ from arzsim.flags import Reason, Status
 from arzsim.sites.reading import is_site, open_site
 from arzsim.store.addresses import StoreLike
 from arzsim.store.blocks import Blocks
-from arzsim.store.compatibility import outdated, stored_version
+from arzsim.store.compatibility import outdated, stored_rules, stored_version
 from arzsim.store.overview import overview
 from arzsim.store.root import Root
 from arzsim.store.wording import case_label, counted, describe_axis
@@ -151,6 +151,8 @@ def _contents(root: Root) -> str:
     study, attributes = root.layout.study, root.attributes
     paths = [variable.path for variable in root.layout.variables]
     groups = dict.fromkeys(path.rpartition("/")[0] for path in paths if "/" in path)
+    lacking = sorted({key.partition("/")[0] for key in root.layout.lacking})
+    rules = stored_rules(attributes)
     rows = {
         "Store": f"{root.source} (format {attributes['format_version']}, "
         f"arzsim {attributes['arzsim_version']}, numerics {stored_version(attributes)})",
@@ -160,5 +162,7 @@ def _contents(root: Root) -> str:
         "Axes": "\n           ".join(map(describe_axis, study.axes)),
         "Variables": ", ".join(path for path in paths if "/" not in path),
         "Groups": ", ".join(groups),
+        "Lacks": f"{', '.join(lacking)}; a new store would have them" if lacking else "",
+        "Rules": ", ".join(f"{name} ({digest})" for name, digest in rules.items()),
     }
     return "\n".join(f"{title:<10} {text}" for title, text in rows.items() if text)

@@ -1,13 +1,17 @@
 """Cases, axes and amounts as messages name them."""
 
+import math
 from collections.abc import Sequence
 from typing import Any
 
+from arzsim.files.units import NONE
 from arzsim.study.core import Axis, Study
 
 
 def label(value: Any) -> str:
     """A value of a coordinate, as a person would type it."""
+    if value == math.inf:
+        return NONE
     return value if isinstance(value, str) else f"{value:.15g}"
 
 

@@ -7,6 +7,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from arzsim.errors import InputError, RunError
+from arzsim.rules.ready import ready_rules, rule_digests
 from arzsim.store import lifecycle, open_results
 from arzsim.store.addresses import StoreLike, is_url
 from arzsim.store.lifecycle import OnConflict
@@ -92,11 +93,13 @@ def fill_store(
             "Upload it when it is done; it can be analysed from there."
         )
     path = Path(store).expanduser().resolve()
+    digests = rule_digests(study.user_rules)
     check = partial(spot_check, say=reporter.say)
-    request = lifecycle.Request(path, plan(study), numerics_id(), on_conflict, check)
+    request = lifecycle.Request(path, plan(study), numerics_id(), on_conflict, check, digests)
     try:
         summary = summarize(Root.open(path)) if lifecycle.is_finished(request) else None
         if summary is None or summary.failed or summary.pending:
+            ready_rules(study.user_rules)  # a faulty one is refused before the store is touched
             with stoppable(), lifecycle.writing(request, reporter.say) as writer:
                 _compute(writer, place, reporter, workers_write=place.is_local or not scratch)
             summary = summarize(Root.open(path))

@@ -6,9 +6,10 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from arzsim.errors import InputError, RunError
+from arzsim.rules.ready import ready_rules
 from arzsim.store.addresses import StoreLike
 from arzsim.store.blocks import Blocks
-from arzsim.store.compatibility import outdated
+from arzsim.store.compatibility import outdated, stored_rules
 from arzsim.store.root import Root
 from arzsim.store.wording import case_label, counted
 from arzsim.store.writing import is_open
@@ -46,6 +47,7 @@ def verify(store: StoreLike, *, sample: int = 100, seed: int = 0) -> Verdict:
         raise InputError("`sample` must be at least 1, and `seed` at least 0.")
     root = Root.open(store)
     layout = root.layout
+    _require_same_rules(root)
     torn = root.torn_blocks()
     chosen = _sample(root, torn, sample, seed)
     if not chosen and not torn:
@@ -97,12 +99,17 @@ def spot_check(root: Root, say: Callable[[str], None]) -> list[str]:
 
 def require_same_results(root: Root, say: Callable[[str], None], mixer: str) -> None:
     """Raise unless `mixer`, a command or flag, may put new cases beside those of a store."""
+    _require_same_rules(root)
     if found := outdated(root.attributes, root.layout.study) or spot_check(root, say):
         listed = "".join(f"\n  - {each}" for each in found)
         raise InputError(
             f"{mixer} would mix cases of different numerics with those of {root.source}:{listed}\n"
             "Run the study again, with --set-aside to keep the old store."
         )
+
+
+def _require_same_rules(root: Root) -> None:
+    ready_rules(root.layout.study.user_rules).require_same(stored_rules(root.attributes))
 
 
 def _compare(

@@ -1,7 +1,10 @@
+import dataclasses
+
 import pytest
 import zarr
 
 import arzsim
+from arzsim.sweep import compute
 from tests.sweep.support import SHORT, cli, merge
 
 
@@ -34,6 +37,29 @@ def test_a_changed_value_is_found(store, variable, factor):
     assert result.exit_code == 1
     assert f"row=1: {variable}" in result.stdout
     assert arzsim.verify(store).differing == 1
+
+
+@pytest.mark.parametrize(("ulps", "agrees"), [(3, True), (10**13, False)])
+def test_rounding_is_allowed_for_where_unstable_flow_amplifies_it(
+    client, tmp_path, monkeypatch, ulps, agrees
+):
+    road = {"length": "3 km", "rho_max": 180, "v_ref": 100, "gamma": 3, "relaxation": "3 s"}
+    ring = {
+        "roads": {"a": {**road, "density": 100}, "b": {**road, "density": 61}},
+        "junctions": {a + b: {"incoming": [a], "outgoing": [b]} for a, b in ("ab", "ba")},
+        "simulation": {"duration": "1 h", "cell_size": "20 m"},
+    }
+
+    def rounded_otherwise(study, positions, original=compute.compute_cases):
+        settings = {**study.settings, "a.relaxation": 3 / 3600 * (1 + ulps * 2.0**-52)}
+        return original(dataclasses.replace(study, settings=settings), positions)
+
+    with monkeypatch.context() as patch:
+        patch.setattr(compute, "compute_cases", rounded_otherwise)
+        arzsim.run(ring, tmp_path / "s.zarr", client)
+    verdict = arzsim.verify(tmp_path / "s.zarr")
+    assert bool(verdict) == agrees
+    assert ("unstable flow amplifies" in repr(verdict)) == agrees
 
 
 def test_a_changed_coordinate_is_found(store):
