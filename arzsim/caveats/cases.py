@@ -38,17 +38,26 @@ def find(
 
     `results` has the cases as its first dimension. Of its variables only `status` must be there.
     """
-    size = len(results["status"])
+    ok = results["status"] == Status.OK
+    if not ok.all():
+        shape = ok.size, len(study.junctions) + len(study.roads)
+        bits = np.full(shape, Caveat.INCOMPLETE, np.uint16)
+        if ok.any():
+            bits[ok] = find(study, _rows(swept, ok), _rows(results, ok))
+        return bits
+    size = ok.size
     with np.errstate(all="ignore"):
         network = _Network(study, swept, results, size)
         columns = [*map(network.at_junction, study.junctions), *map(network.on_road, study.roads)]
     bits = np.empty((size, len(columns)), np.uint16)
-    everywhere = mark(results.get("drift", 0) >= STEADY, Caveat.DRIFTING)
-    everywhere = everywhere | mark(network.rush, Caveat.RUSH)
+    everywhere = mark(network.drift >= STEADY, Caveat.DRIFTING) | mark(network.rush, Caveat.RUSH)
     for number, column in enumerate(columns):
         bits[:, number] = column | everywhere
-    bits[results["status"] != Status.OK] = Caveat.INCOMPLETE
     return bits
+
+
+def _rows(arrays: Mapping[str, NDArray[Any]], kept: NDArray[np.bool_]) -> dict[str, NDArray[Any]]:
+    return {name: values[kept] for name, values in arrays.items()}
 
 
 class _Network:
@@ -79,6 +88,7 @@ class _Network:
             self._roads[name] = Road(name, self._values, columns(OF_ROADS, number), w)
         flows = [results[key] for key in ("flux", "entry_flux") if key in results]
         self._largest_flow = np.fmax.reduce(np.hstack(flows), axis=1) if flows else np.nan
+        self.drift = results.get("drift", np.float64(np.nan))
         self.rush = has_a_rush(study, swept, size)
         self._queue_coming = _spread(
             study.junctions[::-1],
@@ -98,7 +108,8 @@ class _Network:
 
     def on_road(self, name: str) -> Any:
         road = self._roads[name]
-        bits = mark(road.queue >= 1, Caveat.QUEUED)
+        behind_meter = road.metered & (self._imbalance(road) > STEADY)
+        bits = mark((road.queue >= 1) | behind_meter, Caveat.QUEUED)
         bits = bits | mark(self._keeps_a_jam(road), Caveat.JAMMED_EXIT)
         if name in self._source:
             return bits | mark(self._too_short(road), Caveat.SHORT_EXIT)
@@ -108,6 +119,8 @@ class _Network:
         held = self._held[junction.name]
         bits = (
             mark(held, HELD)
+            # A queue that cleared within the last stretch would show as drift.
+            | mark(held & (self.drift < STEADY), Caveat.QUEUED)
             | mark(self._starved[junction.name] & ~held, Caveat.ENTRY_LIMIT)
             | mark(self._queue_coming[junction.name], Caveat.FILLING)
             | mark(self._has_no_own_drop(junction), NO_OWN_DROP)

@@ -1,6 +1,7 @@
 """Whether the busiest time of a run is over before the stretch in which its flows are averaged."""
 
 from collections.abc import Mapping
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -18,13 +19,18 @@ def has_a_rush(study: Study, swept: Mapping[str, NDArray[Any]], size: int) -> ND
     """In which cases a demand was higher, or a cap lower, than ever in the last stretch."""
     rush = np.zeros(size, bool)
     values: dict[str, Any] = {**study.settings, **swept}
+    # The chance peaks of noise are no rush.
+    without_noise = {
+        key: each for key, each in study.settings.items() if key.split(".")[2:3] != ["noise"]
+    }
     for path, value in study.settings.items():
         sign = _HARDEST.get(path.partition(".")[2])
         if sign is None or not isinstance(value, Profile):
             continue
         end = values["simulation.duration"]
         opens = end - values.get("simulation.average_over", end / 10)
-        curves = curves_of(study, path, swept, size)
+        calm = {key: each for key, each in swept.items() if not key.startswith(f"{path}.noise.")}
+        curves = curves_of(replace(study, settings=without_noise), path, calm, size)
         cases = np.column_stack(np.broadcast_arrays(curves.first, curves.last, opens, end))
         distinct, which = np.unique(cases, axis=0, return_inverse=True)
         passed = np.zeros(len(distinct), bool)

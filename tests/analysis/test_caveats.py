@@ -233,7 +233,7 @@ def test_an_exit_that_keeps_the_speed_of_its_jam(capsys):
     assert freed.time_spent.item() == pytest.approx(80.3, abs=0.05) and not case_sentences(freed)
     for method in "godunov", "riemann":
         found = lines(FIRST_STUDY, {"exit.density": 100, "simulation.method": method})
-        assert caveats(found) & ~Caveat.STARTS_JAMMED == Caveat.JAMMED_EXIT
+        assert Caveat.JAMMED_EXIT in caveats(found) and Caveat.SPILLBACK not in caveats(found)
 
 
 def test_the_summary_of_a_run_judges_the_axis(capsys):
