@@ -8,6 +8,7 @@ import click
 
 from arzsim.commands.detector_measures import analyze_detectors
 from arzsim.commands.local import local_dask
+from arzsim.commands.misfit import analyze_misfit
 from arzsim.commands.options import (
     along_option,
     open_selected,
@@ -15,6 +16,7 @@ from arzsim.commands.options import (
     store_argument,
 )
 from arzsim.commands.output import check_replaceable, check_suffix, write_analysis, write_file
+from arzsim.commands.rules import rules_option
 from arzsim.errors import InputError
 
 if TYPE_CHECKING:
@@ -31,6 +33,7 @@ _MEASURES = {
     "priority-distance": {"junction"},
     "sensitivity": {"junction", "along", "of", "over"},
     **_OF_DETECTORS,
+    "misfit": {"observed"},
 }
 _HELD_IN_MEMORY = 100e6  # bytes
 
@@ -65,6 +68,12 @@ _HELD_IN_MEMORY = 100e6  # bytes
 @click.option("--upstream", metavar="DETECTOR", help="For breakdowns: the one in the queue.")
 @click.option("--downstream", metavar="DETECTOR", help="The one beyond the bottleneck.")
 @click.option("--threshold", metavar="SPEED", help="Below it, traffic counts as congested.")
+@click.option(
+    "--observed",
+    metavar="SITE.nc",
+    type=click.Path(path_type=Path),
+    help="For misfit: the measured speeds, from `arzsim observe`.",
+)
 @click.option("--junction", metavar="NAME", help="Keep only this junction.")
 @select_option
 @click.option(
@@ -72,6 +81,7 @@ _HELD_IN_MEMORY = 100e6  # bytes
     type=click.Path(path_type=Path),
     help="Instead, set the results beside this CSV file with the columns of the paper's table.",
 )
+@rules_option
 @local_dask()
 def analyze(
     store: str,
@@ -99,14 +109,19 @@ def analyze(
             f"{task} needs a store of simulations, and {store} is a measured site. "
             f"Use --measure {' or '.join(_OF_DETECTORS)}"
         )
+    if chosen == "misfit" and "observed" not in given:
+        raise InputError(f"{task} needs --observed SITE.nc, a file from `arzsim observe`")
     check_suffix(output, ["csv"] if compare else ["csv", "nc", "zarr"])
-    check_replaceable(output, store)
+    check_replaceable(output, store, given.get("observed", store))
 
     given.pop("measure", None)
     if compare:
         lines = _compare(open_selected(store, select), compare, output, **given)
     elif chosen in _OF_DETECTORS:
         lines = analyze_detectors(store, chosen, output, select=select, **given)
+    elif chosen == "misfit":
+        result, lines = analyze_misfit(store, given["observed"], select)
+        write_analysis(result, output)
     else:
         from arzsim.analysis.digest import digest
 

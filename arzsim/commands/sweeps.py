@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING
 
 import click
 
+from arzsim.commands.rules import rules_option
 from arzsim.errors import InputError, RunError
 
 if TYPE_CHECKING:
@@ -54,6 +55,7 @@ def resumable() -> Iterator[None]:
 @study_argument
 @click.option("-o", "--output", metavar="STORE", help="The store.  [default: results/NAME.zarr]")
 @settings_option
+@rules_option
 @place_options
 @click.option("--overwrite", is_flag=True, help="Replace a store that does not fit the study.")
 @click.option("--set-aside", is_flag=True, help="Rename a store that does not fit the study.")
@@ -91,11 +93,15 @@ def run(
 @click.command()
 @study_argument
 @settings_option
+@rules_option
 def check(study: Path, settings: tuple[str, ...]) -> None:
     """Validate a study; estimate its time and the size of its store."""
     from arzsim import sweep
+    from arzsim.rules.ready import ready_rules
 
-    click.echo(sweep.check(load_with(study, settings)))
+    loaded = load_with(study, settings)
+    ready_rules(loaded.user_rules)
+    click.echo(sweep.check(loaded))
 
 
 def load_with(study: Path, settings: tuple[str, ...]) -> "Study":
