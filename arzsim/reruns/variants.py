@@ -20,11 +20,11 @@ def variants(study: Study, keep_records: bool = False) -> dict[str, Study]:
     if not keep_records:
         study = replace(study, record_times=(), detectors=())
     found = {
-        FINER_CELLS: _scaled(study, ["simulation.cell_size"], 1 / CELLS),
-        LONGER_RUN: _scaled(study, ["simulation.duration"], RUN),
+        FINER_CELLS: scaled(study, ["simulation.cell_size"], 1 / CELLS),
+        LONGER_RUN: scaled(study, ["simulation.duration"], RUN),
     }
     if exits := open_exits(study):
-        found[LONGER_EXITS] = _scaled(study, [f"{road}.length" for road in exits], EXITS)
+        found[LONGER_EXITS] = scaled(study, [f"{road}.length" for road in exits], EXITS)
     return found
 
 
@@ -42,7 +42,7 @@ def _all_of(study: Study, path: str) -> Any:
     return [value] if isinstance(value, str) else list(value)
 
 
-def _scaled(study: Study, paths: Collection[str], factor: float) -> Study:
+def scaled(study: Study, paths: Collection[str], factor: float) -> Study:
     def scale(settings: Any) -> dict[str, Any]:
         return {path: each * factor if path in paths else each for path, each in settings.items()}
 
