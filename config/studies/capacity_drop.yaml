@@ -1,7 +1,7 @@
 # yaml-language-server: $schema=../study.schema.json
 description: >-
-  Capacity drop at the paper's merge, over the priority of road 1, the pressure exponent of the
-  incoming roads and the demand on road 2.
+  How much capacity does the paper's merge lose once it jams? Over the priority of road 1, the
+  pressure exponent of the incoming roads and the demand on road 2.
 roads:
   road1: {length: 1 km, rho_max: 180, v_ref: 100, demand: 2500}
   road2: {length: 1 km, rho_max: 180, v_ref: 100}

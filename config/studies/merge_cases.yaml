@@ -1,6 +1,6 @@
 # yaml-language-server: $schema=../study.schema.json
 description: >-
-  Which of the paper's cases solves the merge of a slow road and a fast one, over the demands on
+  Which of the paper's cases solves the merge of a slow road and a fast one? Over the demands on
   both, when the slow road has a low and a high priority.
 roads:
   road1: {length: 1 km, rho_max: 180, v_ref: 25, gamma: 1}

@@ -1,5 +1,7 @@
 # yaml-language-server: $schema=../study.schema.json
-description: The paper's table under each merge rule, and under the first-order LWR model.
+description: >-
+  Does the capacity drop come from the model or from the merge rule? The paper's table under each
+  rule, and under the first-order LWR model.
 roads:
   road1: {length: 1 km, rho_max: 180, v_ref: 100, gamma: 1.2, demand: 2500}
   road2: {length: 1 km, rho_max: 180, v_ref: 100, gamma: 1.2}

@@ -1,7 +1,7 @@
 # yaml-language-server: $schema=../study.schema.json
 description: >-
-  Table 1 of Kolb, Costeseque, Goatin and Göttlich: two roads merge into one with half their
-  jam density, while the demand on the second rises.
+  Does arzsim reproduce Table 1 of Kolb, Costeseque, Goatin and Göttlich? Two roads merge into one
+  with half their jam density, while the demand on the second rises.
 roads:
   road1: {length: 1 km, rho_max: 180, v_ref: 100, gamma: 1.2, demand: 2500}
   road2: {length: 1 km, rho_max: 180, v_ref: 100, gamma: 1.2}

@@ -1,7 +1,8 @@
 # yaml-language-server: $schema=../study.schema.json
 description: >-
-  Four Riemann problems on a uniform road, cut in two where the states meet: a shock, a transonic
-  fan, a contact and an opening gap.
+  How fast does the scheme approach the exact solution? Four jumps of density and speed on a uniform
+  road: the tail of a jam, a queue that discharges, dense traffic at the speed of light traffic
+  behind it, and a gap that opens.
 roads:
   left: {length: 1 km, rho_max: 180, v_ref: 100, gamma: 2}
   right: {length: 1 km, rho_max: 180, v_ref: 100, gamma: 2}

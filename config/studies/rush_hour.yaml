@@ -1,5 +1,7 @@
 # yaml-language-server: $schema=../study.schema.json
-description: A rush hour at an on-ramp, whose demand rises, holds and falls.
+description: >-
+  How long does a jam outlast the rush that caused it? An on-ramp whose demand rises, holds and
+  falls.
 roads:
   main: &road {length: 1 km, rho_max: 180, v_ref: 100, gamma: 2, relaxation: 18 s, demand: 3500}
   ramp: {<<: *road, demand: {file: rush_hour.csv, column: ramp}}

@@ -1,7 +1,7 @@
 # yaml-language-server: $schema=../study.schema.json
 description: >-
-  The rush hour with the ramp metered, at a fixed rate or by ALINEA, and with a speed limit on the
-  main road.
+  Do ramp metering and speed limits shorten the rush hour's jam? The ramp is metered at a fixed rate
+  or by ALINEA, and the main road has a limit.
 roads:
   main: &road {length: 1 km, rho_max: 180, v_ref: 100, gamma: 2, relaxation: 18 s, demand: 3500}
   ramp:

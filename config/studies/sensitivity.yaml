@@ -1,5 +1,5 @@
 # yaml-language-server: $schema=../study.schema.json
-description: Which parameters of the paper's merge matter most for its capacity drop.
+description: Which parameters of the paper's merge matter most for its capacity drop?
 roads:
   road1: {length: 1 km, rho_max: 180, v_ref: 100}
   road2: {length: 1 km, rho_max: 180, v_ref: 100}
