@@ -32,6 +32,7 @@ WORK = np.dtype(
             ("step", "f8", (_N + 1,)),  # the same along the columns of `basis`
             ("full", "f8", (_N,)),  # by exit
             ("slack", "f8", (_ROWS,)),  # infinite for a row that plays no part
+            ("size", "f8", (_ROWS,)),  # of the terms of the slack
             ("before", "f8", (_ROWS,)),
             ("change", "f8", (_ROWS,)),  # of the slack, in a whole step
             ("price", "f8", (_ROWS,)),  # Lagrange's multipliers
@@ -42,8 +43,10 @@ WORK = np.dtype(
     align=True,
 )
 
-_FIRST_MU, _LAST_MU = 0.1, 1e-12
-_BINDING = 1e-6  # √μ: a slack that, relative to its terms, is smaller than its multiplier
+_FIRST_MU, _LAST_MU = 1.0, 1e-12
+_GOOD_MU = 1e-8  # enough where rounding bars the way to the last
+_BINDING = 1e-6  # √μ: a slack below this part of its size is smaller than its multiplier
+_ROUNDING = 1e-13
 _NOTHING = 1e-100  # veh/h; squares of its inverse would soon overflow
 _MOST_STEPS = 500
 
@@ -55,7 +58,7 @@ def solve(incoming: Any, outgoing: Any, shares: Any, works: Any) -> None:
     columns = _start_inside(incoming, outgoing, shares, work)
     while set_rates(incoming):
         level = _highest_level(incoming, outgoing, shares, work, columns)
-        left = _keep_what_binds(incoming, outgoing, shares, work, columns, level)
+        left = _keep_what_binds(incoming, outgoing, shares, work, columns)
         if left == columns or math.isnan(level):
             incoming[0].flux = math.nan
             return
@@ -86,65 +89,67 @@ def _start_inside(incoming: Any, outgoing: Any, shares: Any, work: Any) -> int:
 @jitable
 def _highest_level(incoming: Any, outgoing: Any, shares: Any, work: Any, columns: int) -> float:
     """Follow the central path by primal-dual Newton steps, and extrapolate it to μ = 0."""
-    n = len(incoming)
-    conditions = 2 * n + len(outgoing)
+    n, m = len(incoming), len(outgoing)
     level = math.inf
     for road in incoming:
         if road.rate > 0:
             level = min(level, road.flux / road.rate / 2)
     _measure(incoming, outgoing, shares, work, level)
     mu = _FIRST_MU
-    for row in range(conditions):
+    for row in range(2 * n + m):
         work.price[row] = mu / work.slack[row]
     for _ in range(_MOST_STEPS):
-        _newton_step(n, len(outgoing), work, columns, level, mu)
-        # How far the step would change a slack or a multiplier, relative to itself.
-        reach = abs(work.move[n]) / level
-        for row in range(conditions):
-            work.before[row] = slack = work.slack[row]
-            if slack < math.inf:
-                growth = work.change[row] / slack
-                target = mu / slack - work.price[row] * growth
-                reach = max(reach, abs(growth), abs(target / work.price[row] - 1))
-        for i in range(n):
-            work.start[i] = incoming[i].flux
-        length = 1.0
-        while True:
-            for i in range(n):
-                incoming[i].flux = work.start[i] + length * work.move[i]
-            moved = level + length * work.move[n]
-            if mu == 0 or (
-                moved > 0.1 * level and _stays_inside(incoming, outgoing, shares, work, moved)
-            ):
-                break
-            length *= 0.5
-            if length < 1e-30:
-                return math.nan
-        if mu == 0:
-            return level
-        level = moved
-        for row in range(conditions):
-            if work.before[row] < math.inf:
-                price = work.price[row]
-                target = (mu - price * work.change[row]) / work.before[row]
-                work.price[row] = max(
-                    price + length * (target - price), 0.01 * mu / work.slack[row]
-                )
+        _newton_step(n, m, work, columns, level, mu)
+        length = _take_step(incoming, outgoing, shares, work, level, mu)
+        if mu == 0 or length == 0:
+            break
+        reach = max(_move_prices(work, 2 * n + m, mu, length), abs(work.move[n]) / level)
+        level += length * work.move[n]
         if reach < 0.5:
             mu = 0.0 if mu == _LAST_MU else max(_LAST_MU, mu * 0.01)
-    return math.nan
+    return level if mu < _GOOD_MU else math.nan
 
 
 @jitable
-def _stays_inside(incoming: Any, outgoing: Any, shares: Any, work: Any, level: float) -> bool:
-    for road in incoming:
-        if road.rising and not road.flux > 0:
-            return False
-    _measure(incoming, outgoing, shares, work, level)
-    for row in range(2 * len(incoming) + len(outgoing)):
-        if not work.slack[row] >= 0.002 * work.before[row]:
-            return False
-    return True
+def _take_step(
+    incoming: Any, outgoing: Any, shares: Any, work: Any, level: float, mu: float
+) -> float:
+    """Make as much of the move as stays inside, and say how much that was."""
+    n = len(incoming)
+    conditions = 2 * n + len(outgoing)
+    for i in range(n):
+        work.start[i] = incoming[i].flux
+    for row in range(conditions):
+        work.before[row] = work.slack[row]
+    length = 1.0
+    while True:
+        for i in range(n):
+            incoming[i].flux = work.start[i] + (length * work.move[i] if length > 0 else 0.0)
+        moved = level + (length * work.move[n] if length > 0 else 0.0)
+        _measure(incoming, outgoing, shares, work, moved)
+        inside = moved > 0.1 * level
+        for row in range(conditions):
+            least = -_ROUNDING * work.size[row]  # the last step ends on the boundary
+            if mu > 0:  # from close to a curved boundary, steps could only creep on
+                expected = work.before[row] + min(length * work.change[row], 0.0)
+                least = max(0.002 * work.before[row], 0.3 * expected)
+            inside = inside and work.slack[row] >= least
+        if inside or length == 0:
+            return length
+        length = length / 2 if length > 1e-20 else 0.0
+
+
+@jitable
+def _move_prices(work: Any, conditions: int, mu: float, length: float) -> float:
+    """Returns the most that a whole step would change a slack or a price, relative to itself."""
+    reach = 0.0
+    for row in range(conditions):
+        if work.before[row] < math.inf:
+            price, growth = work.price[row], work.change[row] / work.before[row]
+            rise = mu / work.before[row] - price * (1 + growth)
+            work.price[row] = max(price + length * rise, 0.01 * mu / work.slack[row])
+            reach = max(reach, max(abs(growth), abs(rise / price)))
+    return reach
 
 
 @jitable
@@ -155,6 +160,7 @@ def _measure(incoming: Any, outgoing: Any, shares: Any, work: Any, level: float)
         road = incoming[i]
         work.slack[i] = road.flux - road.rate * level if road.rising else math.inf
         work.slack[n + i] = road.demand - road.flux if road.rising else math.inf
+        work.size[i], work.size[n + i] = min(level, road.demand), road.demand
         work.gradient[i, i], work.gradient[i, n] = 1.0, -road.rate
         work.gradient[n + i, i] = -1.0
     distribute(incoming, outgoing, shares)
@@ -165,6 +171,7 @@ def _measure(incoming: Any, outgoing: Any, shares: Any, work: Any, level: float)
             law = law_of(out)
             u, p = densest_state(law, out.flux, out.speed)
             work.slack[row] = out.flux * (out.w - u - p)
+            work.size[row] = out.flux * out.w
             bend = math.sqrt(curvature(law, out.flux, u, p, out.speed))
             for i in range(n):
                 work.gradient[row, i] = shares[i, j] * (incoming[i].w - marginal_w(law, u, p))
@@ -207,20 +214,16 @@ def _newton_step(n: int, m: int, work: Any, columns: int, level: float, mu: floa
 
 
 @jitable
-def _keep_what_binds(
-    incoming: Any, outgoing: Any, shares: Any, work: Any, columns: int, level: float
-) -> int:
+def _keep_what_binds(incoming: Any, outgoing: Any, shares: Any, work: Any, columns: int) -> int:
     """Take from `basis` the directions that this stage has settled. How many are left."""
     n, m = len(incoming), len(outgoing)
     for i in range(n):
-        road = incoming[i]
-        served = work.slack[n + i] < _BINDING * road.demand
-        if served or work.slack[i] < _BINDING * min(level, road.demand):
+        if _binds(work, i) or _binds(work, n + i):
             for k in range(n):
                 work.vector[k] = k == i
             columns = restrict(work.basis, n, columns, work.vector)
     for j in range(m):
-        if work.slack[2 * n + j] < _BINDING * outgoing[j].flux * outgoing[j].w:
+        if _binds(work, 2 * n + j):
             work.full[j] = True
             for power in range(2):
                 for i in range(n):
@@ -238,6 +241,11 @@ def _keep_what_binds(
 
 
 @inlined
+def _binds(work: Any, row: int) -> bool:
+    return work.slack[row] < _BINDING * work.size[row]
+
+
+@inlined
 def _within(flux: float, demand: float) -> float:
     """A flux that misses its demand by rounding alone is the demand."""
-    return demand if flux > demand * (1 - 1e-12) else max(flux, 0.0)
+    return demand if flux > demand * (1 - 1e-10) else max(flux, 0.0)
