@@ -51,12 +51,11 @@ def carriageway(
         loops = _only(loops, loops["kind"].str.fullmatch(_MAINLINE, case=False), "kind", say)
     loops = loops.assign(name=_names(loops))
     if loops["km"].notna().any():
-        loops = _only(loops, loops["km"].notna(), "name", say, "they have no position")
+        located = loops["km"].notna().groupby(loops["name"]).transform("any")
+        loops = _only(loops, located, "name", say, "no position")
     loops = loops.assign(way=_ways(loops, remarks))
     if options.direction and {"rising", "falling"} <= set(loops["way"]):
-        loops = _only(
-            loops, loops["way"] == options.direction, "name", say, "they run the other way"
-        )
+        loops = _only(loops, loops["way"] == options.direction, "name", say, "the other way")
     _check_one(loops, filtered, say)
     loops = _parts(loops, say)
     by_name = loops.groupby("name", sort=False)

@@ -117,7 +117,7 @@ def find_columns(table: LongTable, options: Options) -> Columns:
     has_time = measures or not located
     time, form = _time(table, headers, found, taken) if has_time else ((), "")
     found = {role: [at for at in each if at not in time] for role, each in found.items()}
-    channels = _channels(table, headers, found) if time else ()
+    channels = _channels(table, headers, found, time) if time else ()
     in_channels = {at for each in channels for at in each[:2]}
     roles = {
         role: _best(table, headers, role, candidates)
@@ -189,18 +189,12 @@ def _time(
 ) -> tuple[tuple[int, ...], str]:
     """The columns of the stamp, and a format that joins their cells."""
     named = [*found.get("date", ()), *found.get("time", ())]
-    others = [] if "time" in given else found.get(None, [])
-    dates, clocks, full = [], [], []
-    for at in sorted(named, key=lambda at: says_end(headers[at])) + others:
-        cells = _cells(table, at)[:50]
-        # Eight digits are a date only under a header that says so.
-        likely = [cell for cell in cells if at in named or not cell.isdigit()]
-        stamps = list(filter(None, map(stamp_in, likely)))
-        if 2 * len(stamps) > len(cells):
-            if not stamps[0].days:
-                clocks.append(at)
-            else:
-                (full if any(stamp.clock for stamp in stamps) else dates).append(at)
+    named.sort(key=lambda at: says_end(headers[at]))
+    full, dates, clocks = _by_content(table, named, True)
+    if not full and not clocks and "time" not in given:
+        others = [at for at in range(len(headers)) if at not in named]
+        full, more, clocks = _by_content(table, others, False)
+        dates += more
     if full and not (clocks and "time" in given):
         return (full[0],), "{}"
 
@@ -210,12 +204,13 @@ def _time(
     day, form = dates[:1], "{}"
     if not day and all(calendar := [first(each) for each in _CALENDAR]):
         day, form = [at for (at,) in calendar], "{}-{}-{}"
+    day = day or first(r".*\b(?:date|datum)")  # as numbers, or else reading it will say what
     if clocks:
         return (*day, clocks[0]), f"{form} {{}}" if day else "{}"
     hour, minute = map(first, _HOURS)
     if day and hour and hour != day:
         return (*day, *hour, *minute), form + (" {}:{:0>2}" if minute else " {}:00")
-    if day:
+    if dates or len(day) > 1:
         return tuple(day), form
     numbers = [at for at in named if _mostly(_cells(table, at), starts_like_number)]
     numbers.sort(key=lambda at: len(set(_cells(table, at))) == 1)
@@ -226,10 +221,31 @@ def _time(
     return tuple(named[:1]), "{}"  # reading it will say what is wrong with it
 
 
-def _channels(table: LongTable, headers: list[str], found: dict) -> tuple[Channel, ...]:
+def _by_content(table: LongTable, columns: list[int], named: bool) -> tuple[list[int], ...]:
+    """Those that hold dates with times, dates, and times. Bare digits count only if `named` so."""
+    full, dates, clocks = [], [], []
+    for at in columns:
+        cells = _cells(table, at)[:50]
+        stamps = [
+            stamp for cell in cells if (named or not cell.isdigit()) and (stamp := stamp_in(cell))
+        ]
+        if 2 * len(stamps) <= len(cells):
+            continue
+        if not stamps[0].days:
+            clocks.append(at)
+        elif any(stamp.clock for stamp in stamps):
+            full.append(at)
+        else:
+            dates.append(at)
+    return full, dates, clocks
+
+
+def _channels(
+    table: LongTable, headers: list[str], found: dict, time: tuple[int, ...]
+) -> tuple[Channel, ...]:
     flows, speeds = (_by_label(table, headers, role, found.get(role, [])) for role in QUANTITIES)
     if not flows and not speeds:
-        return _unnamed_channels(table, found)
+        return _unnamed_channels(table, found, time)
     paired = [label for label in flows if label and label in speeds]
     whole = all("" in each or len(each) <= 1 for each in (flows, speeds))
     if whole or ("" in flows and not paired):
@@ -266,13 +282,12 @@ def _by_label(table: LongTable, headers: list[str], role: str, columns: list[int
     return chosen
 
 
-def _unnamed_channels(table: LongTable, found: dict) -> tuple[Channel, ...]:
+def _unnamed_channels(table: LongTable, found: dict, time: tuple[int, ...]) -> tuple[Channel, ...]:
     """A table with a column for each detector says in its name or title what they hold."""
     title = " ".join(cell for row in table.titles for cell in row)
     role = quantity_in(PurePath(table.name).name) or quantity_in(title)
     rest = [at for each in (None, "position", "detector", "station") for at in found.get(each, ())]
-    # `Station 12` heads a detector's values, but `station` heads their names.
-    in_rows = any(at not in found.get(None, ()) and table.headers[at].isalpha() for at in rest)
+    in_rows = 2 * len({tuple(row[at] for at in time) for row in table.sample}) <= len(table.sample)
     numeric = [at for at in sorted(rest) if _mostly(_cells(table, at), starts_like_number)]
     if not role or not numeric or in_rows or table.headers[0] == "1":
         raise _missing(table, "flow or speed")

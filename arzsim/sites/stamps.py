@@ -64,6 +64,8 @@ def stamp_reader(
 
 def _from_text(text: str) -> Parts:
     """A long file has few dates and few times of day, so the two are parsed apart."""
+    if text[5:6] == " " and text[:5].isdecimal():  # a spreadsheet's day, and a time
+        text = f"{date.fromordinal(_EXCEL_EPOCH + int(text[:5]))}{text[5:]}"
     colon = text.find(":")
     if colon > 6 and (day := _part(text[: colon - 2].rstrip("T ,_"))):
         # After a T, `07:00-06:00` has a zone; on its own it is an interval.

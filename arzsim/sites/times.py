@@ -154,7 +154,7 @@ def may_be_repeated_hour(seconds: int) -> bool:
     moment = pd.Timestamp(int(seconds), unit="s")
     if moment.month not in (3, 4, 9, 10, 11):
         return False
-    return moment.dayofweek == 6 and moment.hour < 4
+    return moment.day_of_week == 6 and moment.hour < 4
 
 
 def one_interval(found: dict[str, int]) -> int:

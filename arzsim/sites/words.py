@@ -19,7 +19,7 @@ _FLOW = (
 _SPEED = r"\w*speeds?|spd|velo\w*|v|vkfz|vmed|\w*geschw\w*|\w*snelheid|vitesse|hastigh\w*|\w*nopeus"
 _VEHICLES = r"veh|vehs|vehicles?|kfz|fz|fahrzeuge|mvt|vtg|vehicules?|vehiculos"
 _TIME = (
-    r"\w*time(?:stamp)?s?|ts|t|dt|stamp|epoch|unix|start|begin|end|from|to|period|interval|slot"
+    r"\w*time(?:stamp)?s?|ts|t|dt|stamp|epoch|unix|start|begin|end|from|to|\w*period\w*|interval|slot"
     r"|\w*zeit\w*|\w*tijd\w*|hora|ora|heure|horodat\w*|tid\w*|hour|stunde|uur|minute|minutes"
 )
 # The first that matches wins, so `lane 2 speed` is a speed and `speed limit` is nothing.
@@ -47,7 +47,7 @@ _ROLES = {
         "lane": rf"(?:{_LANE}){_ID}$",
         "direction": r"direction|dir|\w*richtung|\w*richting|sens|sentido|bound|carriageway$",
         "road": rf"(?:freeway|fwy|highway|hwy|route|road|motorway|autobahn|strasse){_ID}$",
-        "station": rf"(?:station|site|vds|midas|m(?:ess|eet)\w+|\w*stelle|mq|estacion|tms){_ID}$",
+        "station": rf"(?:station|site|vds|midas|messq\w+|meet(?:punt|locatie)|\w*stelle|mq|estacion|tms){_ID}$",
         "detector": (
             rf"(?:detector|detektor|det|sensor|loop|counter|capteur|boucle|device|link){_ID}$"
             r"|^id\w*|\w*id$"
