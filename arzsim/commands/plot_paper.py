@@ -48,16 +48,15 @@ def admissible(case: str) -> "Figure":
 
 
 @kind("network")
-@click.argument("source", metavar="STORE_OR_STUDY", type=click.Path(path_type=Path))
-def network(source: Path) -> "Figure":
+@click.argument("source", metavar="STORE_OR_STUDY")
+def network(source: str) -> "Figure":
     """A sketch of the network of a store or a study file."""
     from arzsim.analysis.axes import study_of
     from arzsim.figures.network import network_figure
-    from arzsim.store import open_results
+    from arzsim.store import is_store, open_results
     from arzsim.study import load_study
 
-    is_store = source.is_dir() or source.suffix == ".zarr"
-    study = study_of(open_results(source)) if is_store else load_study(source)
+    study = study_of(open_results(source)) if is_store(source) else load_study(source)
     return network_figure(study.roads, study.junctions)
 
 

@@ -5,6 +5,7 @@ from typing import TYPE_CHECKING, Any
 
 import click
 
+from arzsim.commands import plot_records  # noqa: F401 (registers its kinds)
 from arzsim.commands.options import (
     along_option,
     junction_option,
@@ -28,9 +29,6 @@ _of = click.option("--of", default="outflow", show_default=True, metavar="NAME",
 _road = click.option(
     "--road", metavar="NAME", help="For a quantity of roads.  [default: the first]"
 )
-_roads = click.option(
-    "--road", "roads", multiple=True, metavar="NAME", help="Repeat it for more.  [default: all]"
-)
 
 
 @kind("outflow")
@@ -44,7 +42,7 @@ _roads = click.option(
     type=click.Path(path_type=Path),
     help="A CSV file with the columns of the paper's table, to draw as markers.",
 )
-def outflow(store: Path, select: Words, table: Path | None, **options: Any) -> "Figure":
+def outflow(store: str, select: Words, table: Path | None, **options: Any) -> "Figure":
     """Outflow and flux ratio against demand."""
     from arzsim.analysis.comparison import read_printed
     from arzsim.figures.outflow import outflow_figure
@@ -69,7 +67,7 @@ def outflow(store: Path, select: Words, table: Path | None, **options: Any) -> "
 @junction_option
 @_road
 @select_option
-def quantity_map(store: Path, select: Words, of: Words, **options: Any) -> "Figure":
+def quantity_map(store: str, select: Words, of: Words, **options: Any) -> "Figure":
     """Capacity drop, or any other quantity, over two axes."""
     from arzsim.figures.maps import map_figure
 
@@ -85,7 +83,7 @@ def quantity_map(store: Path, select: Words, of: Words, **options: Any) -> "Figu
 @junction_option
 @_road
 @select_option
-def curves(store: Path, select: Words, of: str, **options: Any) -> "Figure":
+def curves(store: str, select: Words, of: str, **options: Any) -> "Figure":
     """Any quantity against one axis."""
     from arzsim.figures.curves import curves_figure
 
@@ -98,7 +96,7 @@ def curves(store: Path, select: Words, of: str, **options: Any) -> "Figure":
 @_y
 @junction_option
 @select_option
-def merge_cases(store: Path, select: Words, **options: Any) -> "Figure":
+def merge_cases(store: str, select: Words, **options: Any) -> "Figure":
     """The paper's merge case over two axes, by default two demands."""
     from arzsim.figures.maps import merge_case_figure
 
@@ -113,48 +111,17 @@ def merge_cases(store: Path, select: Words, **options: Any) -> "Figure":
 @junction_option
 @_road
 @select_option
-def sensitivity(store: Path, select: Words, of: str, **options: Any) -> "Figure":
+def sensitivity(store: str, select: Words, of: str, **options: Any) -> "Figure":
     """Which settings of a sampled study matter most."""
     from arzsim.figures.curves import sensitivity_figure
 
     return sensitivity_figure(open_selected(store, select), of, **options)
 
 
-@kind("space-time")
-@store_argument
-@_roads
-@select_option
-def space_time(store: Path, select: Words, roads: Words) -> "Figure":
-    """Density and speed over time and position, in one case."""
-    from arzsim.analysis.selection import choose_roads, recorded_fields
-    from arzsim.figures.slices import one_case
-    from arzsim.figures.space_time import space_time_figure
-
-    case = one_case(open_selected(store, select))
-    return space_time_figure(case, recorded_fields(store, case, choose_roads(case, roads)))
-
-
-@kind("fundamental")
-@store_argument
-@_roads
-@select_option
-def fundamental(store: Path, select: Words, roads: Words) -> "Figure":
-    """Flow and speed against density, with any recorded cells."""
-    from arzsim.analysis.axes import study_of
-    from arzsim.analysis.selection import choose_roads, recorded_fields
-    from arzsim.figures.fundamental import fundamental_figure
-    from arzsim.figures.slices import one_case
-
-    case = one_case(open_selected(store, select))
-    names = choose_roads(case, roads)
-    fields = recorded_fields(store, case, names) if study_of(case).cell_centres else {}
-    return fundamental_figure(case, names, fields)
-
-
 @kind("convergence")
-@click.argument("stores", nargs=-1, required=True, type=click.Path(path_type=Path))
+@click.argument("stores", nargs=-1, required=True)
 @select_option
-def convergence(stores: tuple[Path, ...], select: Words) -> "Figure":
+def convergence(stores: Words, select: Words) -> "Figure":
     """Riemann problems against their exact solutions.
 
     Give one store for each cell size. Each holds the same problems: two equal roads joined by a

@@ -16,7 +16,7 @@ if TYPE_CHECKING:
 @kind("merge-rules")
 @store_argument
 @select_option
-def merge_rules(store: Path, select: tuple[str, ...]) -> "Figure":
+def merge_rules(store: str, select: tuple[str, ...]) -> "Figure":
     """Compare merge rules, and ARZ with LWR.
 
     STORE has axes that set simulation.model, the rule of its first merge, and a demand.
@@ -30,25 +30,23 @@ def merge_rules(store: Path, select: tuple[str, ...]) -> "Figure":
 @store_argument
 @junction_option
 @select_option
-def hysteresis(store: Path, select: tuple[str, ...], junction: str | None) -> "Figure":
+def hysteresis(store: str, select: tuple[str, ...], junction: str | None) -> "Figure":
     """Outflow against a demand that rises and falls, in one case.
 
     STORE holds time series, and each road into the junction has a demand.
     """
-    from arzsim.analysis.axes import positions_on, study_of
     from arzsim.figures.hysteresis import hysteresis_figure
+    from arzsim.figures.recorded import Recorded
     from arzsim.figures.slices import one_case
-    from arzsim.store import open_results
 
     case = one_case(open_selected(store, select))
-    at = {axis.name: positions_on(case, axis).values for axis in study_of(case).axes}
-    return hysteresis_figure(case, open_results(store, "series").isel(at), junction)
+    return hysteresis_figure(case, Recorded(store, case).series, junction)
 
 
 @kind("control")
 @store_argument
 @select_option
-def control(store: Path, select: tuple[str, ...]) -> "Figure":
+def control(store: str, select: tuple[str, ...]) -> "Figure":
     """Time spent under metering and speed limits.
 
     STORE has the axes rate, gain and speed_limit, as the study rush_hour_control does.

@@ -6,6 +6,8 @@ from matplotlib.figure import Figure
 
 from arzsim.analysis.axes import coordinate
 from arzsim.analysis.results import finished
+from arzsim.analysis.trust import case_caveats
+from arzsim.caveats.kinds import Caveat, has
 from arzsim.figures import slices, style
 
 
@@ -19,7 +21,7 @@ def control_figure(dataset: xr.Dataset) -> Figure:
     dataset = slices.fix_others(dataset, shown).sortby(list(names))
     limits, gains, rates = (dataset[name] for name in names)
     spent = finished(dataset, "time_spent").transpose(*names).values
-    waiting = (dataset["queue"].sum("road") >= 1).transpose(*names).values
+    waiting = has(case_caveats(dataset), Caveat.QUEUED).transpose(*names).values
 
     figure, (panels,) = style.new_figure(1, limits.size, width=style.PAGE, height=2.9, sharey=True)
     for axes, n in zip(panels, reversed(range(limits.size)), strict=True):

@@ -8,11 +8,13 @@ import xarray as xr
 from matplotlib.figure import Figure
 
 from arzsim.analysis.axes import axis_of
-from arzsim.analysis.quantities import quantity
+from arzsim.analysis.quantities import with_caveats
 from arzsim.analysis.sensitivity import FEWEST_SAMPLES, sample_axis, sensitivity
+from arzsim.caveats.kinds import Caveat, has, labels
 from arzsim.errors import InputError
 from arzsim.figures import slices, style
-from arzsim.figures.outflow import MOST_CURVES, MOST_POINTS, mark_unsteady
+from arzsim.figures.doubts import DOUBTS, mark_caveats, mark_unsteady, union
+from arzsim.figures.outflow import MOST_CURVES, MOST_POINTS
 
 
 def curves_figure(
@@ -33,7 +35,7 @@ def curves_figure(
     for values in family:
         dataset = slices.thin(dataset, values, MOST_CURVES, notes)
     found, title = slices.shown_quantity(dataset, name, lines, junction, road)
-    curves, complete, steady = (
+    curves, bits = (
         np.atleast_2d(part.transpose(..., across.dims[0]).values) for part in dask.compute(*found)
     )
     figure, ((axes,),) = style.new_figure(width=_width(dataset, family))
@@ -45,22 +47,23 @@ def curves_figure(
     dots: dict[str, Any] = {"marker": "." if values.size < 30 or apart.size or not joined else ""}
     if not joined:
         dots["linestyle"] = ""
-    labels: list[str | None] = [None]
+    texts: list[str | None] = [None]
     looks = slices.line_styles(1)
     if by:
-        labels = [slices.value_text(value) for value in dataset[family[0].name].values]
+        texts = [slices.value_text(value) for value in dataset[family[0].name].values]
         looks = slices.styles_of(dataset[family[0].name])
-    for curve, text, look in zip(curves, labels, looks, strict=True):
+    for curve, text, look in zip(curves, texts, looks, strict=True):
         points = positions, curve
         if apart.size:
             points = np.insert(positions, apart, np.nan), np.insert(1.0 * curve, apart, np.nan)
         axes.plot(*points, label=text, **look | dots)
-    mark_unsteady(axes, positions, curves, ~steady)
+    unsteady = mark_unsteady(axes, positions, curves, bits)
+    notes += mark_caveats(axes, positions, curves, bits)
     axes.set(xlabel=slices.axis_label(dataset, across), ylabel=title)
-    if by or not steady.all():
+    if by or unsteady:
         style.legend(axes, beside=bool(by), title=style.label(family[0]) if by else None)
-    if not complete.all():
-        notes.append(f"{(~complete).sum()} points with cases missing are left out")
+    if missing := has(bits, Caveat.INCOMPLETE).sum():
+        notes.append(f"{missing} points with cases missing are left out")
     style.footnote(figure, notes)
     return figure
 
@@ -83,7 +86,8 @@ def sensitivity_figure(
     samples = dataset[sample_axis(dataset, over).name]
     lines = slices.demand_for(dataset, [name], along)
     dataset = slices.fix_others(dataset, [samples, *lines])
-    place, text = slices.locate(dataset, quantity(dataset, name, along).values, junction, road)
+    values, bits = with_caveats(dataset, name, along)
+    place, text = slices.locate(dataset, values, junction, road)
     indices = sensitivity(dataset, str(samples.name), name, along).sel(place).compute()
     used = int(indices["samples"])
     if indices["first_order"].isnull().all():
@@ -100,6 +104,7 @@ def sensitivity_figure(
     axes.set_yticks(rows, indices["parameter"].values)
     axes.set(xlim=0, xlabel=f"share of the variance of {text}")
     notes = ["first-order indices with 95 % intervals", f"{used:,} of {samples.size:,} samples"]
-    notes += [] if indices["steady"] else ["some cases are not steady"]
+    if doubts := labels(union(bits.sel(place)) & DOUBTS):
+        notes.append(f"some samples are not trusted ({', '.join(doubts)})")
     style.footnote(figure, notes + slices.fixed_values(dataset))
     return figure

@@ -10,14 +10,42 @@ from matplotlib.axes import Axes
 from matplotlib.collections import QuadMesh
 from matplotlib.figure import Figure
 
-from arzsim.analysis.axes import unknown
+from arzsim.analysis.axes import study_of, unknown
+from arzsim.analysis.selection import choose_roads, recorded_fields
 from arzsim.errors import InputError
-from arzsim.figures import style
-from arzsim.figures.space_time import PANELS, cell_edges
+from arzsim.figures import slices, style
+from arzsim.figures.recorded import Recorded
+from arzsim.figures.space_time import PANELS, cell_edges, routes, space_time_figure
 from arzsim.figures.times import interval_edges, time_unit
 
 _MOST_INTERVALS = 1500
 _MOST_NAMES = 16
+_FEWEST_FOR_A_MAP = 3
+
+
+def site_map_figure(site: xr.Dataset, days: Sequence[str]) -> Figure:
+    notes: list[str] = []
+    return detector_map_figure(sound_detectors(on_days(site, days, notes), notes), notes)
+
+
+def case_map_figure(recorded: Recorded, roads: Sequence[str]) -> Figure:
+    """One case, from its cells if they were recorded, or else from its detectors."""
+    case = recorded.cases
+    names = choose_roads(case, roads)
+    if not study_of(case).cell_centres and (line := detector_line(recorded, names)) is not None:
+        return detector_map_figure(line, slices.fixed_values(case))
+    return space_time_figure(case, recorded_fields(recorded.store, case, names))
+
+
+def detector_line(recorded: Recorded, roads: Sequence[str]) -> xr.Dataset | None:
+    """The detectors of the route that has most, in the order of traffic, if they make a map."""
+    study = study_of(recorded.cases)
+    if not study.record_times or (series := recorded.detectors) is None:
+        return None
+    on = series["detector_road"].values
+    lines = (np.flatnonzero(np.isin(on, route)) for route in routes(roads, study.junctions))
+    line = series.isel(detector=max(lines, key=len)).sortby("position")
+    return line if line.sizes["detector"] >= _FEWEST_FOR_A_MAP else None
 
 
 def detector_map_figure(series: xr.Dataset, notes: Sequence[str]) -> Figure:
@@ -91,7 +119,7 @@ def row_edges(series: xr.Dataset | xr.DataArray) -> np.ndarray:
 
 def sound_detectors(series: xr.Dataset, notes: list[str]) -> xr.Dataset:
     """A site without the detectors whose values are mostly suspect, unless all are."""
-    sound = series["sound"].values
+    sound = series["sound"].values if "sound" in series.coords else np.True_
     if sound.all() or not sound.any():
         return series
     left_out = series["detector"].values[~sound].tolist()

@@ -16,7 +16,9 @@ from scipy.ndimage import distance_transform_edt
 
 from arzsim.analysis.results import TOLERANCE, finished
 from arzsim.analysis.selection import choose_merge
+from arzsim.caveats.kinds import UNSETTLED, Caveat, has
 from arzsim.figures import slices, style
+from arzsim.figures.doubts import mark_caveats
 from arzsim.model.names import MergeCase
 
 _MOST_CELLS = 600  # along each side; a column of a page cannot show more
@@ -56,9 +58,10 @@ def map_figure(
     keys: dict[str, Any] = {}
     for axes, name in zip(panels.flat, names, strict=False):
         found, title = slices.shown_quantity(dataset, name, lines, junction, road)
-        values, complete, steady = (
+        values, bits = (
             part.transpose(up.dims[0], across.dims[0]).values for part in dask.compute(*found)
         )
+        complete, steady = ~has(bits, Caveat.INCOMPLETE), ~has(bits, UNSETTLED)
         edges = _frame(axes, dataset, across, up)
         axes.set_facecolor(style.NO_VALUE)
         mesh = axes.pcolormesh(*edges, values, rasterized=True)
@@ -75,6 +78,11 @@ def map_figure(
             keys["cases missing"] = Patch(facecolor=_MISSING, edgecolor=style.GREY, linewidth=0.5)
         if not steady.all():
             keys["not steady"] = _dot(axes, edges, ~steady)
+        x_at, y_at = np.meshgrid(*_centres(edges))
+        marks = mark_caveats(
+            axes, x_at, np.where(np.isnan(values), np.nan, y_at), bits, _size(bits)
+        )
+        notes += [note for note in marks if note not in notes]
     for axes in panels.flat[len(names) :]:
         axes.remove()
     if keys:
@@ -176,12 +184,17 @@ def _contours(axes: Axes, edges: list[np.ndarray], values: np.ndarray) -> None:
         axes.clabel(lines, fmt="%g", fontsize=6.5)
 
 
+def _size(cells: np.ndarray) -> float:
+    """Of a mark that fits into one of these cells."""
+    return min(3.0, 80 / max(cells.shape))
+
+
 def _dot(axes: Axes, edges: list[np.ndarray], where: np.ndarray) -> Line2D:
     """Put a dot in some cells, and return one for the legend."""
     rows, columns = np.nonzero(where)
     x, y = _centres(edges)
     look: dict[str, Any] = {"ls": "none", "marker": "o", "mfc": "white", "mec": "black"}
-    size = min(3.0, 80 / max(where.shape))
+    size = _size(where)
     axes.plot(x[columns], y[rows], ms=size, mew=size / 7, rasterized=True, **look)
     return Line2D([], [], ms=3, mew=0.4, **look)
 

@@ -2,6 +2,7 @@
 
 from typing import Any
 
+import dask
 import numpy as np
 import pandas as pd
 import xarray as xr
@@ -10,10 +11,13 @@ from matplotlib.figure import Figure
 
 from arzsim.analysis.axes import demand_coordinate, paths_of, setting
 from arzsim.analysis.capacity import line_measures
-from arzsim.analysis.results import finished, unsteady
+from arzsim.analysis.quantities import with_caveats
+from arzsim.analysis.results import finished
 from arzsim.analysis.selection import choose_junction
+from arzsim.caveats.kinds import labels
 from arzsim.errors import InputError
 from arzsim.figures import slices, style
+from arzsim.figures.doubts import DOUBTS, mark_caveats, mark_unsteady
 from arzsim.study.core import Junction
 
 MOST_POINTS = 4000
@@ -44,8 +48,15 @@ def outflow_figure(
         _draw_family(panels, shown, str(demand.name), str(family[0].name), node)
     else:
         _draw_single(panels, shown, str(demand.name), node)
-        drop = line_measures(dataset.sel(junction=node.name), demand)
+        found = line_measures(dataset, demand)
+        (drop,) = dask.compute({name: each.sel(junction=node.name) for name, each in found.items()})
         _mark_drop(panels[0], drop, demand.values)
+    flows, bits = (
+        part.sel(junction=node.name).transpose(..., demand.dims[0]).values
+        for part in with_caveats(shown, "outflow")
+    )
+    unsteady = mark_unsteady(panels[0], shown[demand.name].values, flows, bits)
+    notes += mark_caveats(panels[0], shown[demand.name].values, flows, bits)
     if printed is not None:
         _mark_printed(panels, printed, _printed_demand(dataset, demand, node))
     for panel in panels:
@@ -53,13 +64,13 @@ def outflow_figure(
     panels[0].set_ylabel(f"outflow of {node.name} [veh/h]")
     if family:
         style.legend(panels[0], beside=True, title=style.label(family[0]))
-    elif printed is not None or unsteady(shown).any():
+    elif printed is not None or unsteady:
         style.legend(panels[0], loc="lower right")
     if is_merge:
         panels[1].set_ylabel(f"flux ratio of {node.incoming[0]}" if family else "flux ratio")
         if not family:
             style.legend(panels[1])
-    if missing := int(finished(shown, "outflow").sel(junction=node.name).isnull().sum()):
+    if missing := np.isnan(flows).sum():
         notes.append(f"{missing} cases without a result are left out")
     style.footnote(figure, notes)
     return figure
@@ -70,7 +81,6 @@ def _draw_single(panels: Any, line: xr.Dataset, along: str, node: Junction) -> N
     outflow = finished(line, "outflow").sel(junction=node.name).values
     dots = {"marker": "." if demand.size < 30 else ""}
     panels[0].plot(demand, outflow, label="computed", **dots)
-    mark_unsteady(panels[0], demand, outflow, unsteady(line).values)
     if len(node.incoming) == 1:
         return
     looks = slices.line_styles(len(node.incoming), ranked=False)
@@ -98,20 +108,11 @@ def _draw_family(panels: Any, lines: xr.Dataset, along: str, by: str, node: Junc
     demand, dim = lines[along].values, lines[by].dims[0]
     outflow = finished(lines, "outflow").sel(junction=node.name).transpose(dim, ...)
     ratio = finished(lines, "flux_ratio").sel(road=node.incoming[0]).transpose(dim, ...).values
-    changing, flows = unsteady(lines).broadcast_like(outflow).values, outflow.values
+    flows = outflow.values
     for n, look in enumerate(slices.styles_of(lines[by])):
         panels[0].plot(demand, flows[n], label=slices.value_text(lines[by].values[n]), **look)
         if len(node.incoming) > 1:
             panels[1].plot(demand, ratio[n], **look)
-    mark_unsteady(panels[0], demand, flows, changing)
-
-
-def mark_unsteady(axes: Axes, x: np.ndarray, y: np.ndarray, changing: np.ndarray) -> None:
-    """Cross the points of curves whose cases had not settled."""
-    x, y, changing = np.broadcast_arrays(x, y, changing)
-    if changing.any():
-        look: dict[str, Any] = {"color": style.GREY, "markersize": 3, "markeredgewidth": 0.6}
-        axes.plot(x[changing], y[changing], "x", label="not steady", **look)
 
 
 def _mark_drop(axes: Axes, drop: dict[str, xr.DataArray], demand: np.ndarray) -> None:
@@ -122,8 +123,10 @@ def _mark_drop(axes: Axes, drop: dict[str, xr.DataArray], demand: np.ndarray) ->
     start, end = float(drop["breakdown_demand"]), demand.max()
     axes.plot([start, end], [capacity, capacity], color=style.GREY, linestyle=":", linewidth=0.9)
     axes.plot([end, end], [capacity, discharge], color=style.RED, linewidth=1)
+    text = f"capacity {capacity:.0f} veh/h, drop {100 * float(drop['capacity_drop']):.2f} %"
+    doubts = ", ".join(labels(int(drop["caveats"]) & DOUBTS))
     axes.annotate(
-        f"capacity {capacity:.0f} veh/h, drop {100 * float(drop['capacity_drop']):.2f} %",
+        text if drop["trusted"] else f"{text}\nnot trusted: {doubts}",
         (end, capacity),
         xytext=(0, 5),
         textcoords="offset points",

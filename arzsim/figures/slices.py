@@ -19,11 +19,13 @@ from arzsim.analysis.axes import (
     sweep_dims,
 )
 from arzsim.analysis.capacity import MEASURES
-from arzsim.analysis.quantities import Quantity, quantity
+from arzsim.analysis.quantities import with_caveats
 from arzsim.analysis.selection import choose_junction, choose_roads
 from arzsim.errors import InputError
 from arzsim.figures.style import DASHES, MORE_COLOURS, PALETTE, with_unit
 from arzsim.flags import Status
+from arzsim.store.layout import usual_units
+from arzsim.study.core import Study
 
 _MARKERS = "os^Dv<>PXph"
 
@@ -62,14 +64,14 @@ def shown_quantity(
     lines: Sequence[xr.DataArray],
     junction: str | None,
     road: str | None,
-) -> tuple[Quantity, str]:
-    """A quantity at one junction or road, in the unit in which it is drawn, and its label."""
-    found = quantity(dataset, name, str(lines[0].name) if lines else None)
-    place, text = locate(dataset, found.values, junction, road)
-    values, complete, steady = (part.sel(place, drop=True) for part in found)
+) -> tuple[tuple[xr.DataArray, xr.DataArray], str]:
+    """A quantity at one place in the unit in which it is drawn, its caveats, and its label."""
+    found = with_caveats(dataset, name, str(lines[0].name) if lines else None)
+    place, text = locate(dataset, found[0], junction, road)
+    values, bits = (part.sel(place, drop=True) for part in found)
     if name == "capacity_drop":
-        return Quantity(100 * values, complete, steady), with_unit(text, "%")
-    return Quantity(values, complete, steady), with_unit(text, values.attrs.get("units"))
+        return (100 * values, bits), with_unit(text, "%")
+    return (values, bits), with_unit(text, values.attrs.get("units"))
 
 
 def locate(
@@ -86,6 +88,11 @@ def locate(
         name = choose_roads(dataset, [road] if road else [])[0]
         return {"road": name}, f"{text} of {name}"
     return {}, text
+
+
+def merges_first(study: Study) -> list[str]:
+    """The junctions' names, those at which roads merge before the others."""
+    return [each.name for each in sorted(study.junctions, key=lambda each: len(each.incoming) < 2)]
 
 
 def fix_others(dataset: xr.Dataset, shown: Iterable[xr.DataArray]) -> xr.Dataset:
@@ -105,6 +112,12 @@ def one_case(dataset: xr.Dataset) -> xr.Dataset:
     return case
 
 
+def without_control(data: xr.Dataset | xr.DataArray) -> dict[str, int]:
+    """The position of `none` on each axis that has it."""
+    found = {dim: np.flatnonzero(data[dim].values == np.inf) for dim in sweep_dims(data)}
+    return {dim: int(at[0]) for dim, at in found.items() if at.size}
+
+
 def middle(values: xr.DataArray) -> int:
     """The position of the median; of the first, among words."""
     if values.dtype.kind not in "fiu":
@@ -116,7 +129,12 @@ def spread(values: xr.DataArray, most: int) -> np.ndarray:
     """At most this many positions, evenly spread in rising order of value, both ends included."""
     numeric = values.dtype.kind in "fiu"
     order = np.argsort(values.values, kind="stable") if numeric else np.arange(values.size)
-    return order[np.linspace(0, values.size - 1, min(most, values.size)).round().astype(int)]
+    return order[evenly(values.size, most)]
+
+
+def evenly(size: int, most: int) -> np.ndarray:
+    """At most this many of the positions up to `size`, both ends included."""
+    return np.linspace(0, size - 1, min(most, size)).round().astype(int)
 
 
 def thin(data: Any, values: xr.DataArray, most: int, notes: list[str]) -> Any:
@@ -132,7 +150,7 @@ def value_text(value: Any, units: str | None = None, digits: int = 6) -> str:
     if value == np.inf:  # of a metering rate, a speed limit or a relaxation time
         return "none"
     number = f"{float(f'{value:.{digits}g}'):.15g}"  # 1500 stays 1500, whatever the digits
-    return number if units in (None, "", "1") else f"{number} {units}"
+    return number if not units or units == "1" else f"{number} {usual_units(units)}"
 
 
 def range_text(values: xr.DataArray) -> str:

@@ -17,9 +17,12 @@ from matplotlib.axes import Axes
 from matplotlib.axis import Axis
 from matplotlib.figure import Figure
 
+from arzsim.store.layout import usual_units
+
 # Widths in inches of one and of both columns of a journal page. Figures are drawn at print size.
 COLUMN = 3.4
 PAGE = 7.0
+DPI = 300
 LINE = 0.14  # the height that a line of text needs
 
 # Okabe and Ito's colours, which readers with any common colour blindness can tell apart.
@@ -28,6 +31,7 @@ BLUE, RED, GREEN, PURPLE, ORANGE, SKY, BLACK = PALETTE
 GREY = "#666666"
 # For more curves than that, whose dashes then tell them apart.
 MORE_COLOURS = ("#8C510A", "#882255", "#999933", GREY)
+SHADE = "#FBEBDD"
 NO_VALUE = "#DDDDDD"
 DASHES = ("-", "--", "-.", ":", (0, (5, 1, 1, 1, 1, 1)), (0, (7, 2)), (0, (1, 3)))
 
@@ -61,7 +65,7 @@ _STYLE = {
     "hatch.linewidth": 0.4,
     "image.cmap": "viridis",
     "text.parse_math": False,
-    "savefig.dpi": 300,
+    "savefig.dpi": DPI,
     "pdf.fonttype": 42,  # publishers refuse the default, Type 3
     "svg.hashsalt": "arzsim",
 }
@@ -81,7 +85,7 @@ def new_figure(
 
 
 def with_unit(text: str, unit: str | None) -> str:
-    return text if unit in (None, "", "1") else f"{text} [{unit}]"
+    return text if not unit or unit == "1" else f"{text} [{usual_units(unit)}]"
 
 
 def label(values: xr.DataArray) -> str:

@@ -12,7 +12,7 @@ from tests.analysis.stores import DESCRIPTION, MARKUP, axis, command, merge_stud
 
 def said(results):
     found = findings(results, results["demand"])[0]
-    return found.numbers, " ".join(found.sentences)
+    return found.numbers, " ".join([*found.sentences, *found.notices])
 
 
 def test_the_findings_of_the_papers_table(table_store):
@@ -31,7 +31,7 @@ def test_the_findings_of_a_grid(grid_store):
     assert "highest for priority 0.7 to 0.9" in text
     assert "there is no drop" in said(results.sel(gamma=1))[1]
     assert "never saturates" in said(results.isel(demand=[0, 1]))[1]
-    assert "the true one may lie below" in said(results.isel(demand=[-2, -1]))[1]
+    assert "not trusted: axis starts jammed" in said(results.isel(demand=[-2, -1]))[1]
 
 
 def test_the_findings_of_a_sample(sample_store):

@@ -5,7 +5,8 @@ const MOST_CURVES = 11;
 
 function valueAt(series, position) {
   const index = series.axes.reduce((sum, axis) => sum * DATA.axes[axis].size + position[axis], 0);
-  return { value: series.values[index], remark: DATA.words[series.remarks[index]] };
+  const { text, doubts, queued } = DATA.words[series.remarks[index]];
+  return { value: series.values[index], remark: text, doubts, queued };
 }
 
 function valueText(series, position) {
@@ -18,22 +19,28 @@ function valueText(series, position) {
 const placed = (position, changes) => Object.assign([...position], changes);
 const cross = (x, y) => svg("path", { d: `M${x - 3},${y - 3}l6,6m0,-6l-6,6`, stroke: "#333", fill: "none" });
 
+const ring = (x, y) => svg("circle", { class: "queued", cx: x, cy: y, r: 4, fill: "white", stroke: "#333" });
+const holdsWords = (column) => column.values.some((value) => typeof value === "string" && value !== "none");
+const QUEUED = "vehicles still queued at the end, so the true cost is higher";
+const doubtsOf = (points) => [...new Set(points.flatMap((point) => point.doubts))].join(", ");
+
 /** The positions of an axis that get a curve, each with its look. */
 function curveLooks(axis) {
   const count = Math.min(axis ? axis.size : 1, MOST_CURVES);
+  const ranked = count > PALETTE.length && !holdsWords(axis.columns[0]);
   return range(count).map((n) => ({
     index: count > 1 ? Math.round((n * (axis.size - 1)) / (count - 1)) : 0,
-    colour: count > PALETTE.length ? shade((0.9 * n) / (count - 1)) : PALETTE[n],
-    dashes: count > PALETTE.length ? "none" : DASHES[n],
+    look: ranked ? { stroke: shade(DATA.shades, (0.9 * n) / (count - 1)) } : wordLook(n),
   }));
 }
 
 function drawCurves(width, series, column, family, fixed) {
   const axis = DATA.axes[column.axis];
-  const words = typeof column.values[0] === "string";
+  const words = holdsWords(column);
   const joined = !words && axis.kind !== "sample" && new Set(column.values).size === axis.size;
   const order = range(axis.size);
-  if (joined) order.sort((a, b) => column.values[a] - column.values[b]);
+  const across = words ? cellScale(column.values) : scaleWithNone(column.values, 0.02);
+  if (joined) order.sort((a, b) => across.at(column.values[a]) - across.at(column.values[b]));
   const curves = curveLooks(family).map((look) => ({
     ...look,
     points: order.map((index) => {
@@ -43,7 +50,6 @@ function drawCurves(width, series, column, family, fixed) {
   }));
   const all = curves.flatMap((curve) => curve.points);
   const drawn = all.filter((point) => Number.isFinite(point.value));
-  const across = words ? cellScale(column.values) : linearScale(extent(column.values), 0.02);
   const up = linearScale(extent(drawn.map((point) => point.value)));
   const { root, x, y } = frame(width, across, up, [column.label, withUnit(series.label, series.unit)]);
   for (const point of drawn) {
@@ -51,28 +57,28 @@ function drawCurves(width, series, column, family, fixed) {
     point.y = y(up.at(point.value));
   }
   const legend = family ? [html("span", {}, `${family.columns[0].label}:`)] : [];
-  for (const { index, colour, dashes, points } of curves) {
-    const stroke = { stroke: colour, "stroke-dasharray": dashes, "stroke-width": 2, fill: "none" };
+  for (const { index, look, points } of curves) {
+    const stroke = { ...look, "stroke-width": 2, fill: "none" };
     const has = (n) => points[n]?.x !== undefined;
-    const path = points.map((point, n) => (has(n) ? `${has(n - 1) ? "L" : "M"}${point.x},${point.y}` : ""));
+    const onLine = (n) => joined && has(n) && column.values[points[n].index] !== "none";
+    const path = points.map((point, n) => (onLine(n) ? `${onLine(n - 1) ? "L" : "M"}${point.x},${point.y}` : ""));
     if (joined) root.append(svg("path", { d: path.join(""), ...stroke }));
     points.forEach((point, n) => {
-      if (has(n) && (!joined || axis.size < 30 || !(has(n - 1) || has(n + 1)))) {
-        root.append(svg("circle", { cx: point.x, cy: point.y, r: 2.5, fill: colour }));
+      if (has(n) && (!onLine(n) || axis.size < 30 || !(onLine(n - 1) || onLine(n + 1)))) {
+        root.append(svg("circle", { cx: point.x, cy: point.y, r: 2.5, fill: look.stroke }));
       }
     });
     if (family) legend.push(legendEntry(format(family.columns[0].values[index]), svg("path", { d: "M0,6H22", ...stroke })));
   }
   if (family && family.size > curves.length) legend.push(html("span", {}, `(${curves.length} of ${family.size})`));
-  const doubtful = drawn.filter((point) => point.remark === "not steady");
+  const queued = drawn.filter((point) => point.queued);
+  for (const point of queued) root.append(ring(point.x, point.y));
+  if (queued.length) legend.push(legendEntry(QUEUED, ring(14, 6)));
+  const doubtful = drawn.filter((point) => point.doubts.length);
   for (const point of doubtful) root.append(cross(point.x, point.y));
-  if (doubtful.length) legend.push(legendEntry("not steady", cross(14, 6)));
+  if (doubtful.length) legend.push(legendEntry(doubtsOf(doubtful), cross(14, 6)));
   if (drawn.length < all.length) legend.push(html("span", {}, `${all.length - drawn.length} points have no value`));
-  const pick = (px, py) => {
-    const distance = (point) => Math.hypot(point.x - px, point.y - py);
-    return drawn.reduce((best, point) => (distance(point) < distance(best) ? point : best), drawn[0]);
-  };
-  return { root, legend, pick };
+  return { root, legend, pick: (px, py) => nearest(drawn, px, py) };
 }
 
 function drawMap(width, series, across, up, fixed) {
@@ -90,18 +96,18 @@ function drawMap(width, series, across, up, fixed) {
   const canvas = html("canvas", { width: across.size, height: up.size });
   const brush = canvas.getContext("2d");
   const keys = new Map();
-  let dots = "";
   for (const cell of cells) {
     [cell.x, cell.y] = [x(xScale.at(cell.column)), y(yScale.at(cell.row))];
-    let colour = series.words ? DATA.caseColours[cell.value] : shade(scale.at(cell.value));
+    let colour = series.words ? DATA.caseColours[cell.value] : shade(DATA.shades, scale.at(cell.value));
     if (!Number.isFinite(cell.value)) {
       colour = ["", "never saturated"].includes(cell.remark) ? NO_VALUE : "#FFFFFF";
       keys.set(cell.remark || "no value", colour);
     } else if (series.words) keys.set(series.words[cell.value], colour);
-    if (cell.remark === "not steady") dots += `M${cell.x},${cell.y}h0`;
     brush.fillStyle = colour;
     brush.fillRect(cell.column, up.size - 1 - cell.row, 1, 1);
   }
+  const marked = cells.filter((cell) => Number.isFinite(cell.value) && (cell.queued || cell.doubts.length));
+  const dots = marked.map((cell) => `M${cell.x},${cell.y}h0`).join("");
   const area = { x: box.left, y: box.top, width: box.width, height: box.height };
   const dot = clamp(Math.min(box.width / across.size, box.height / up.size) / 2, 1, 6);
   const dotted = (d, size) => [["#000", size], ["#FFF", 0.65 * size]].map(([stroke, thickness]) =>
@@ -121,7 +127,8 @@ function drawMap(width, series, across, up, fixed) {
     root.append(uprightText(width - 4, y(0.5), withUnit(series.label, series.unit)));
   }
   const legend = [...keys].sort().map(([text, colour]) => legendEntry(text, swatch(colour)));
-  if (dots) legend.push(legendEntry("not steady", svg("g", {}, ...dotted("M14,6h0", 6))));
+  const why = [doubtsOf(marked), marked.some((cell) => cell.queued) && QUEUED].filter(Boolean).join("; ");
+  if (dots) legend.push(legendEntry(why, svg("g", {}, ...dotted("M14,6h0", 6))));
   const pick = (px, py) => {
     const column = Math.floor(((px - x(0)) / box.width) * across.size);
     const row = Math.floor(((y(0) - py) / box.height) * up.size);

@@ -1,36 +1,36 @@
 """The numbers behind the report's curves and maps, thinned to keep the page small."""
 
-import base64
 import math
 from typing import Any
 
 import dask
 import numpy as np
 import xarray as xr
-from matplotlib import colormaps
-from matplotlib.colors import to_hex
 
 from arzsim.analysis.axes import merges, study_of, sweep_dims
-from arzsim.analysis.capacity import line_measures
-from arzsim.analysis.quantities import quantity
-from arzsim.analysis.results import finished, unsteady
+from arzsim.analysis.capacity import MEASURES, line_measures
+from arzsim.analysis.quantities import with_caveats
+from arzsim.analysis.results import finished
+from arzsim.caveats.kinds import Caveat, labels
 from arzsim.figures import slices
+from arzsim.figures.doubts import DOUBTS, NO_CAPACITY
 from arzsim.figures.maps import case_colour
+from arzsim.figures.report.packing import kept_positions, packed, shades
 from arzsim.flags import Status
 from arzsim.model.names import MergeCase
+from arzsim.store import result
+from arzsim.store.layout import usual_units
 from arzsim.study.core import Axis
 
 _MOST_NUMBERS = 500_000  # at 5.3 bytes each
-_LONGEST_AXIS = 2048
 _MOST_PLACES = 40  # roads, and junctions
-_MEASURES = ("capacity_drop", "breakdown_demand", "capacity", "discharge")
 _VARIABLES = (
     *("outflow", "unserved", "merge_case", "flux", "flux_ratio"),
-    *("time_spent", "queue", "peak_density", "drift"),
+    *("delay", "time_spent", "distance", "peak_queue", "queue", "peak_density", "drift"),
 )
-# Why a value is missing or doubtful. The first four are the numbers of `Status`.
-_REMARKS = ("pending", "", "invalid", "failed", "not steady", "cases missing", "never saturated")
-_NOT_STEADY, _CASES_MISSING, _NEVER_SATURATED = range(4, 7)
+_LABELS = {"queue": "final queue"}
+# A remark's code is the bits of its caveats, with the status of its case above them.
+_STATUS = 1 << 16
 
 
 def explorer_data(
@@ -39,74 +39,73 @@ def explorer_data(
     """What the page's script reads, and a note for everything that it leaves out."""
     study = study_of(dataset)
     notes = []
-    merging = [junction.name for junction in merges(study)]
-    junctions = list(dict.fromkeys([*merging, *(junction.name for junction in study.junctions)]))
-    places = {"junction": junctions, "road": list(study.roads)}
+    places = {"junction": slices.merges_first(study), "road": list(study.roads)}
     for dim, names in places.items():
         if len(names) > _MOST_PLACES:
             notes.append(f"{_MOST_PLACES} of {len(names):,} {dim}s")
             places[dim] = names[:_MOST_PLACES]
-    variables = [name for name in _VARIABLES if name in dataset]
-    per_case = sum(_columns(dataset[name], places) for name in variables) + len(places["junction"])
+    stored = {name: found for name in _VARIABLES if (found := result(dataset, name)) is not None}
+    per_case = sum(_columns(each, places) for each in stored.values()) + len(places["junction"])
     # A measure has one value for a whole line, which may be as short as two cases.
-    per_case += 0 if demand is None else -(-5 * len(places["junction"]) // demand.size)
-    kept = _kept_positions(dataset, study.axes, _MOST_NUMBERS // (per_case + 1))
-    notes += [
-        f"{at.size:,} of {dataset.sizes[dim]:,} values of {dim}"
-        for dim, at in kept.items()
-        if at.size < dataset.sizes[dim]
-    ]
-
-    groups: list[tuple[dict[str, xr.DataArray], xr.DataArray]] = []
+    per_case += 0 if demand is None else -(-6 * len(places["junction"]) // demand.size)
+    kept = kept_positions(dataset, _MOST_NUMBERS // (per_case + 1), notes)
     shown = dataset.isel(kept)
-    values = {name: finished(shown, name) for name in variables}
-    if merging:
-        values["priority_distance"] = quantity(shown, "priority_distance").values
-    is_ok = shown["status"] == Status.OK
-    groups.append((values, shown["status"].where(~(is_ok & unsteady(shown)), _NOT_STEADY)))
+
+    found = {}
+    status = _STATUS * shown["status"].astype(np.uint32)
+    for name in [*stored, *(["priority_distance"] if merges(study) else [])]:
+        values, bits = with_caveats(shown, "outflow" if name == "merge_case" else name)
+        found[name] = finished(shown, name) if name == "merge_case" else values, status + bits
     if demand is not None:
         # Measured along the whole line, or thinning could step over the peak.
         others = {dim: at for dim, at in kept.items() if dim != demand.dims[0]}
         lines = line_measures(dataset.isel(others), demand)
-        remark = xr.where(lines["steady"], Status.OK.value, _NOT_STEADY)
-        remark = remark.where(lines["saturated"], _NEVER_SATURATED)
-        remark = remark.where(lines["complete"], _CASES_MISSING)
-        groups.append(({name: lines[name] for name in _MEASURES}, remark))
+        codes = _STATUS * Status.OK + (lines["caveats"].astype(np.uint32) & ~Caveat.QUEUED)
+        found |= {name: (lines[name], codes) for name in MEASURES}
     series: list[dict[str, Any]] = []
-    remarks: dict[str, int] = {}
-    for arrays, remark in dask.compute(*groups):
-        for name, array in arrays.items():
-            series += _series(name, array, remark, places, list(kept), remarks)
-    axes = [_axis(shown, axis) for axis in study.axes]
+    remarks = _Remarks()
+    for name, (array, codes) in dask.compute(found)[0].items():
+        series += _series(name, array, codes, places, list(kept), remarks)
+    is_cost = demand is None and "time_spent" in stored
     return {
-        "axes": axes,
+        "axes": [_axis(shown, axis) for axis in study.axes if axis.name in kept],
         "series": series,
-        "remarks": list(remarks),
-        "words": _REMARKS,
+        "remarks": list(remarks.arrays),
+        "words": [_remark(code) for code in remarks.codes],
         "along": None if demand is None else str(demand.name),
-        "headline": "time_spent" if demand is None and "time_spent" in dataset else "outflow",
-        "shades": [to_hex(colour) for colour in colormaps["viridis"](np.linspace(0, 1, 128))],
+        "headline": "time_spent" if is_cost else "outflow",
+        "shades": shades("viridis"),
         "caseColours": [case_colour(case) for case in MergeCase],
     }, notes
 
 
+class _Remarks:
+    """Why values are missing or doubtful. Each reason, and each array of them, is kept once."""
+
+    def __init__(self) -> None:
+        self.codes: dict[int, int] = {}
+        self.arrays: dict[str, int] = {}
+
+    def number_of(self, codes: np.ndarray) -> int:
+        distinct, inverse = np.unique(codes, return_inverse=True)
+        numbers = [self.codes.setdefault(code, len(self.codes)) for code in distinct.tolist()]
+        return self.arrays.setdefault(packed(np.take(numbers, inverse), "<u2"), len(self.arrays))
+
+
+def _remark(code: int) -> dict[str, Any]:
+    status, bits = divmod(code, _STATUS)
+    text = ", ".join(labels(bits))
+    if status != Status.OK:
+        text = Status(status).name.lower()
+    elif bits & Caveat.INCOMPLETE:
+        text = "cases missing"
+    elif bits & NO_CAPACITY:
+        text = "never saturated"
+    return {"text": text, "doubts": labels(bits & DOUBTS), "queued": bool(bits & Caveat.QUEUED)}
+
+
 def _columns(values: xr.DataArray, places: dict[str, list[str]]) -> int:
     return math.prod(len(names) for dim, names in places.items() if dim in values.dims)
-
-
-def _kept_positions(dataset: xr.Dataset, axes: tuple[Axis, ...], cases: int) -> dict[str, Any]:
-    """Shorten the longest axis, again and again, until no more than so many cases are left."""
-    sizes = {axis.name: min(len(axis), _LONGEST_AXIS) for axis in axes}
-    while math.prod(sizes.values()) > cases:
-        longest = max(sizes, key=sizes.__getitem__)
-        sizes[longest] -= 1
-    # The start of a sample fills space; every n-th point of a Sobol sequence does not.
-    return {
-        axis.name: np.arange(sizes[axis.name])
-        if axis.kind == "sample"
-        else slices.spread(dataset[axis.name], sizes[axis.name])
-        for axis in axes
-    }
 
 
 def _axis(dataset: xr.Dataset, axis: Axis) -> dict[str, Any]:
@@ -115,7 +114,9 @@ def _axis(dataset: xr.Dataset, axis: Axis) -> dict[str, Any]:
             "name": name,
             "label": slices.axis_label(dataset, dataset[name]),
             "unit": _unit(dataset[name]),
-            "values": dataset[name].values.tolist(),
+            "values": [
+                "none" if each == np.inf else each for each in dataset[name].values.tolist()
+            ],
         }
         for name in dict.fromkeys([axis.name, *axis.coordinates])
     ]
@@ -124,7 +125,7 @@ def _axis(dataset: xr.Dataset, axis: Axis) -> dict[str, Any]:
 
 def _unit(values: xr.DataArray) -> str:
     units = values.attrs.get("units", "1")
-    return "" if units == "1" else units
+    return "" if units == "1" else usual_units(units)
 
 
 def _series(
@@ -133,10 +134,10 @@ def _series(
     remark: xr.DataArray,
     places: dict[str, list[str]],
     order: list[str],
-    remarks: dict[str, int],
+    remarks: _Remarks,
 ) -> list[dict[str, Any]]:
-    """A variable at each road or junction where it has a value. `remarks` stores each only once."""
-    text = name.replace("_", " ")
+    """A variable at each road or junction where it has a value."""
+    text = _LABELS.get(name, name.replace("_", " "))
     choices: list[tuple[str, dict[str, str]]] = [(text, {})]
     for dim, word in ("junction", "at"), ("road", "of"):
         if dim in array.dims:
@@ -150,20 +151,15 @@ def _series(
         if name != "outflow" and (np.isnan(values).all() or (words and not (values > 0).any())):
             continue
         why = remark.sel({dim: at for dim, at in place.items() if dim in remark.dims})
-        packed = _packed(why.transpose(*dims).values, "u1")
         found.append(
             {
                 "name": name,
                 "label": label,
                 "unit": "%" if is_drop else _unit(array),
                 "axes": [order.index(dim) for dim in dims],
-                "values": _packed(values, "<f4"),
-                "remarks": remarks.setdefault(packed, len(remarks)),
+                "values": packed(values, "<f4"),
+                "remarks": remarks.number_of(why.transpose(*dims).values),
                 "words": words.split() if words else None,
             }
         )
     return found
-
-
-def _packed(values: Any, dtype: str) -> str:
-    return base64.b64encode(np.asarray(values).astype(dtype).tobytes()).decode()

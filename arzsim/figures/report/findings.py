@@ -1,5 +1,6 @@
 """What a sweep found, in words and numbers. These come from every case, however large the store."""
 
+import functools
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -11,27 +12,34 @@ from arzsim.analysis.axes import axes_setting, merges, paths_of, study_of, sweep
 from arzsim.analysis.capacity import line_measures
 from arzsim.analysis.digest import measure_text, range_text, value_range
 from arzsim.analysis.priority import best_priority
-from arzsim.analysis.quantities import quantity
-from arzsim.analysis.results import TOLERANCE, finished
+from arzsim.analysis.quantities import quantity, with_caveats
+from arzsim.analysis.results import TOLERANCE
 from arzsim.analysis.sensitivity import FEWEST_SAMPLES, sample_axes, sensitivity
+from arzsim.analysis.trust import in_any
+from arzsim.caveats.kinds import Caveat, labels
 from arzsim.figures import slices
+from arzsim.figures.report.rendering import Section
+from arzsim.store import result
+from arzsim.study.core import Profile, Study
 
-_HEADLINES = ("capacity_drop", "capacity", "breakdown_demand")
+_HEADLINES = ("capacity_drop", "capacity", "breakdown_demand", "onset_demand")
 _MOST_JUNCTIONS = 6
 _MOST_LEVELS = 10_000  # of an axis whose effect is averaged over the others
 
 
 @dataclass
-class Finding:
-    title: str
-    numbers: dict[str, str] = field(default_factory=dict)
-    sentences: list[str] = field(default_factory=list)
+class Finding(Section):
+    headline: list[str] = field(default_factory=list)  # what an answer takes from it
+    caveats: int = 0  # the bits of all that concern its capacity
 
 
 def findings(dataset: xr.Dataset, demand: xr.DataArray | None) -> list[Finding]:
     study = study_of(dataset)
     merging = [junction.name for junction in merges(study)]
-    names = list(dict.fromkeys([*merging, *(junction.name for junction in study.junctions)]))
+    names = slices.merges_first(study)
+    if demand is None and changes_in_time(study):
+        names = []  # the flows of the last stretch would say nothing of the run
+    lines = {} if demand is None else line_measures(dataset, demand)
     found = []
     for name in names[:_MOST_JUNCTIONS]:
         here = dataset.sel(junction=[name])
@@ -39,19 +47,31 @@ def findings(dataset: xr.Dataset, demand: xr.DataArray | None) -> list[Finding]:
         if demand is None:
             _extremes(finding, here, "outflow")
         else:
-            _capacity(finding, here, demand)
+            _capacity(
+                finding,
+                here,
+                {key: each.sel(junction=[name]) for key, each in lines.items()},
+                demand,
+            )
         if name in merging:
             _priority(finding, here, name, demand)
         _sensitivity(finding, here, "outflow" if demand is None else "capacity_drop", demand)
         found.append(finding)
     whole = Finding("Whole network")
-    if "time_spent" in dataset:
-        _extremes(whole, dataset, "time_spent")
+    for name in "delay", "time_spent", "peak_queue":
+        if (values := result(dataset, name)) is not None:
+            _extremes(whole, dataset, str(values.name))
+    if not names and "time_spent" in dataset:
+        _sensitivity(whole, dataset, "time_spent", None)
     if len(names) > _MOST_JUNCTIONS:
         whole.sentences.append(
-            f"Above are {_MOST_JUNCTIONS} of {len(names)} junctions; arzsim analyze covers all."
+            f"Above are {_MOST_JUNCTIONS} of {len(names)} junctions; `arzsim analyze` covers all."
         )
     return [finding for finding in (*found, whole) if finding.sentences or finding.numbers]
+
+
+def changes_in_time(study: Study) -> bool:
+    return any(isinstance(value, Profile) for value in study.settings.values())
 
 
 def _where(dataset: xr.Dataset, values: xr.DataArray, flat_index: Any) -> str:
@@ -60,7 +80,11 @@ def _where(dataset: xr.Dataset, values: xr.DataArray, flat_index: Any) -> str:
 
 
 def _extremes(finding: Finding, dataset: xr.Dataset, name: str) -> None:
-    values, what = finished(dataset, name), name.replace("_", " ")
+    values, bits = with_caveats(dataset, name)
+    what = name.removesuffix("_result").replace("_", " ")
+    if "road" in values.dims:
+        values, what = values.max("road", skipna=False, keep_attrs=True), "longest entry queue"
+        bits = in_any(bits, "road")
     (low, high), least, most = dask.compute(
         value_range(values),
         values.fillna(np.inf).data.argmin(),
@@ -69,55 +93,68 @@ def _extremes(finding: Finding, dataset: xr.Dataset, name: str) -> None:
     if low > high:
         finding.sentences.append(f"No case has a value of {what} yet.")
         return
-    finding.numbers[what] = range_text(float(low), float(high), values.attrs["units"], 5)
-    if high - low > TOLERANCE * abs(high):
-        finding.sentences.append(
-            f"The {what} is least at {_where(dataset, values, least)}, "
-            f"and largest at {_where(dataset, values, most)}."
+    low, high = round(float(low), 6), round(float(high), 6)
+    finding.numbers[what] = range_text(low, high, values.attrs["units"], 5)
+    if high - low <= TOLERANCE * abs(high):
+        return
+    ends = []
+    for index in least, most:
+        at = np.unravel_index(int(index), values.shape)
+        remarks = labels(int(bits.transpose(*values.dims)[at]))
+        ends.append(
+            _where(dataset, values, index) + (f" ({', '.join(remarks)})" if remarks else "")
         )
+    finding.sentences.append(f"The {what} is least at {ends[0]}, and largest at {ends[1]}.")
 
 
-def _capacity(finding: Finding, dataset: xr.Dataset, demand: xr.DataArray) -> None:
-    lines = line_measures(dataset, demand)
-    drop, complete = lines["capacity_drop"], lines["complete"]
-    caveats = {
-        "the junction never saturates, so there is no capacity": complete & ~lines["saturated"],
-        f"the peak is at the lowest {demand.name}, so the true one may lie below the range": (
-            lines["breakdown_demand"] == demand.values.min()
-        ),
-        "cases are missing, so no measure is given": ~complete,
-        "some cases were not steady, so the measures are doubtful": ~lines["steady"],
-    }
-    ranges, dropping, largest, sums, counts = dask.compute(
+def _capacity(
+    finding: Finding, dataset: xr.Dataset, lines: dict[str, xr.DataArray], demand: xr.DataArray
+) -> None:
+    drop = lines["capacity_drop"]
+    ranges, dropping, largest, sums, trusted, bits = dask.compute(
         {name: value_range(lines[name]) for name in _HEADLINES},
         (drop > 0).sum(),
         drop.fillna(-1).data.argmax(),
         _sums_by_level(drop, dataset),
-        {caveat: applies.sum() for caveat, applies in caveats.items()},
+        lines["trusted"].sum(),
+        functools.reduce(in_any, map(str, drop.dims), lines["caveats"]),
     )
-    say, rising = finding.sentences.append, f"With {slices.range_text(demand)}"
+    finding.caveats = int(bits) & ~Caveat.QUEUED
+    numbers, rising = finding.numbers, f"With {slices.range_text(demand)}"
     for name, (low, high) in ranges.items():
         if low <= high:
-            finding.numbers[name.replace("_", " ")] = measure_text(name, lines[name], low, high, 5)
+            numbers[name.replace("_", " ")] = measure_text(name, lines[name], low, high, 5)
     most = f"{100 * float(ranges['capacity_drop'][1]):.3g} %"
-    if finding.numbers and not dropping:
-        say(f"{rising}, the junction saturates, but its outflow never falls: there is no drop.")
-    elif dropping and drop.size == 1:
-        say(
-            f"{rising}, the outflow peaks at {finding.numbers['capacity']} when {demand.name} is "
-            f"{finding.numbers['breakdown demand']}, and then falls by {most}."
+    if "capacity" not in numbers:
+        said = "cases are missing" if bits & Caveat.INCOMPLETE else "the junction never saturates"
+        said += ", so there is no capacity."
+    elif not dropping:
+        said = "the junction saturates, but its outflow never falls: there is no drop."
+    elif drop.size == 1:
+        said = (
+            f"the outflow peaks at {numbers['capacity']} when {demand.name} is "
+            f"{numbers['breakdown demand']}, and then falls by {most}."
         )
-    elif dropping:
-        say(
-            f"{rising}, the outflow falls after its peak in {int(dropping):,} of {drop.size:,} "
-            f"combinations of the other axes. The largest drop is {most}, at "
-            f"{_where(dataset, drop, largest)}."
+    else:
+        said = (
+            f"the outflow falls after its peak in {int(dropping):,} of {drop.size:,} combinations "
+            f"of the other axes. The largest drop is {most}, at {_where(dataset, drop, largest)}."
         )
+    finding.sentences.append(f"{rising}, {said}")
+    finding.headline.append(finding.sentences[-1])
+    if dropping and drop.size > 1:
+        finding.headline = [f"The capacity drop is {numbers['capacity drop']}."]
         _effects(finding, sums)
-    for caveat, count in counts.items():
-        if count:
-            some = f"In {int(count):,} of {drop.size:,} combinations"
-            say(f"{some if count < drop.size else rising}, {caveat}.")
+    if drop.size > 1:
+        numbers["trusted"] = f"{int(trusted):,} of {drop.size:,}"
+    else:
+        numbers["trusted"] = "yes" if trusted else "no"
+    if finding.caveats:
+        some = (
+            f"{drop.size - int(trusted):,} of {drop.size:,} results are" if trusted else "This is"
+        )
+        finding.notices.append(f"{some} not trusted: {', '.join(labels(finding.caveats))}.")
+        finding.headline += finding.notices
 
 
 def _sums_by_level(drop: xr.DataArray, dataset: xr.Dataset) -> dict[str, list[xr.DataArray]]:
@@ -132,12 +169,19 @@ def _sums_by_level(drop: xr.DataArray, dataset: xr.Dataset) -> dict[str, list[xr
 
 def _effects(finding: Finding, sums: dict[str, list[xr.DataArray]]) -> None:
     """By how much the mean drop changes along each axis."""
-    effects = {}
-    for dim, (total, count) in sums.items():
-        known = count.values > 0
-        effects[dim] = 100 * np.ptp(total.values[known] / count.values[known])
+    means = {dim: 100 * total / count.where(count > 0) for dim, (total, count) in sums.items()}
+    effects = {dim: float(mean.max() - mean.min()) for dim, mean in means.items()}
+    ranked = sorted(effects, key=lambda dim: -effects[dim])
+    if ranked and effects[ranked[0]] >= 0.05:
+        mean, dim = means[ranked[0]], ranked[0]
+        units = mean[dim].attrs.get("units")
+        low, high = (
+            f"{float(mean[n]):.1f} % at {slices.value_text(mean[dim].values[n], units)}"
+            for n in (np.nanargmin(mean.values), np.nanargmax(mean.values))
+        )
+        depends = f"It depends most on {dim}: on average" if len(ranked) > 1 else f"Over {dim},"
+        finding.headline.append(f"{depends} it goes from {low} to {high}.")
     if len(effects) > 1:
-        ranked = sorted(effects, key=lambda dim: -effects[dim])
         listed = ", ".join(f"by {effects[dim]:.1f} along {dim}" for dim in ranked)
         finding.sentences.append(
             f"The drop depends most on {ranked[0]}. "
@@ -187,11 +231,12 @@ def _sensitivity(
 ) -> None:
     lines = [] if demand is None else [demand]
     for axis in sample_axes(dataset):
-        if len(axis) < FEWEST_SAMPLES:
+        if dataset.sizes.get(axis.name, 0) < FEWEST_SAMPLES:
             continue
         part = slices.fix_others(dataset, [dataset[axis.name], *lines])
         along = None if demand is None else str(demand.name)
-        indices = sensitivity(part, axis.name, of, along).isel(junction=0).compute()
+        indices = sensitivity(part, axis.name, of, along).isel(junction=0, missing_dims="ignore")
+        indices = indices.compute()
         if indices["first_order"].isnull().any():
             continue
         indices = indices.sortby("first_order", ascending=False).isel(parameter=slice(8))
@@ -201,6 +246,11 @@ def _sensitivity(
             for path, index, low, high in zip(
                 *(indices[key].values for key in columns), strict=True
             )
+        )
+        first = indices.isel(parameter=0)
+        finding.headline.append(
+            f"Of the sampled settings, {first['parameter'].item()} matters most: by itself it "
+            f"explains {100 * float(first['first_order']):.0f} % of the variance."
         )
         fixed = "".join(f", {text}" for text in slices.fixed_values(part))
         finding.sentences.append(

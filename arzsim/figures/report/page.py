@@ -1,52 +1,89 @@
 """Putting the report together."""
 
 import json
+from collections.abc import Sequence
 from importlib.metadata import version
-from pathlib import Path
 from typing import Any
 
 import numpy as np
 import xarray as xr
 
-from arzsim.analysis.axes import demand_axes, demand_coordinate, study_of
+from arzsim.analysis.axes import study_of
+from arzsim.analysis.congestion import Threshold, thresholds
 from arzsim.analysis.digest import range_text
-from arzsim.analysis.selection import recorded_fields
+from arzsim.analysis.probability import chance_axes
+from arzsim.errors import InputError
 from arzsim.figures import slices, style
+from arzsim.figures.flow_density import flow_density_figure
 from arzsim.figures.network import network_figure
+from arzsim.figures.probability import store_probability_figure
+from arzsim.figures.recorded import Recorded
 from arzsim.figures.report.explorer import explorer_data
-from arzsim.figures.report.findings import findings
-from arzsim.figures.report.problems import problem_cases
-from arzsim.figures.report.rendering import Picture, picture, render
-from arzsim.figures.space_time import space_time_figure
-from arzsim.flags import Status
-from arzsim.store import open_results, show, stored_study
+from arzsim.figures.report.findings import changes_in_time
+from arzsim.figures.report.overview import Overview
+from arzsim.figures.report.problems import LISTED, problem_cases
+from arzsim.figures.report.rendering import Section, Table, picture, render
+from arzsim.figures.report.runs import run_timelines
+from arzsim.figures.report.site import site_page
+from arzsim.figures.report.timelines import Timelines
+from arzsim.sites.reading import is_site, open_site
+from arzsim.store import StoreLike, show, store_name, stored_study
+from arzsim.store.layout import usual_units
 from arzsim.study.core import Axis, Profile, Study
 
 _LONGEST_STUDY = 200_000  # characters; inlined tables and profiles can run to far more
 _MOST_ROADS = 200
+_ROAD_KEYS = {
+    "length": "km",
+    "lanes": "1",
+    "rho_max": "veh/km a lane",
+    "capacity": "veh/h a lane",
+    "v_ref": "km/h",
+    "critical_speed": "km/h",
+    "discharge": "1",
+    "gamma": "1",
+    "demand": "veh/h",
+}
 
 
-def report_page(store: Path, along: str | None = None) -> str:
-    dataset = open_results(store)
+def report_page(
+    store: StoreLike,
+    along: str | None = None,
+    select: Sequence[str] = (),
+    threshold: Threshold = None,
+) -> str:
+    """The page for a store, or for a site."""
+    thresholds(xr.Dataset(), threshold)  # a bad one is an error, not a remark in the page
+    if is_site(store):
+        if along or select:
+            raise InputError(f"--along and --select cannot be used with a site, which {store} is")
+        return site_page(open_site(store), store_name(store), threshold)
+    overview = Overview.open(store, along, select, threshold)
+    dataset = overview.dataset
     study = study_of(dataset)
-    demands = [along] if along else demand_axes(dataset) if study.junctions else []
-    demands = [name for name in demands if along or dataset[name].size > 1]
-    demand = demand_coordinate(dataset, demands[-1]) if demands else None
-    data, thinning = explorer_data(dataset, demand)
+    data, thinning = explorer_data(dataset, overview.demand)
     resolved = json.dumps(stored_study(dataset), indent=1, ensure_ascii=False)
+    run = run_timelines(store, dataset, threshold) if study.record_times else None
+    is_told = run and dataset["status"].size == 1 and changes_in_time(study)  # by `run` alone
     with style.styled():
         network = picture(network_figure(study.roads, study.junctions), "Road network", "svg")
-        space_time = _space_time(store, dataset)
+        breakdowns = _breakdowns(overview, run) if run else None
     return render(
         "page.html",
         title=study.name,
         study=study,
         summary=show(store),
-        findings=findings(dataset, demand),
-        problems=problem_cases(dataset),
+        selection=", ".join(select),
+        answer=overview.answer(),
+        run=run,
+        unrecorded=run is None and "time_spent" in dataset and changes_in_time(study),
+        findings=[] if is_told else overview.findings,
+        caveats=overview.caveats(),
+        breakdowns=breakdowns,
+        problems=problem_cases(dataset, with_queued=not overview.measures_capacity),
+        listed=LISTED,
         network=network,
-        space_time=space_time,
-        roads=[_road_row(study, road) for road in study.roads[:_MOST_ROADS]],
+        roads=_road_table(study),
         axes=[_axis_row(axis) for axis in study.axes],
         data=data,
         thinning=thinning,
@@ -55,24 +92,39 @@ def report_page(store: Path, along: str | None = None) -> str:
     )
 
 
-def _space_time(store: Path, dataset: xr.Dataset) -> Picture | None:
-    study = study_of(dataset)
-    case = slices.fix_others(dataset, [])
-    if not study.cell_centres or case["status"] != Status.OK:
+def _breakdowns(overview: Overview, run: Timelines) -> Section | None:
+    """The figures that apply if some case breaks down."""
+    if run.broken is None:
         return None
-    fields = recorded_fields(store, case, study.roads[:_MOST_ROADS])
-    return picture(space_time_figure(case, fields), "Density and speed over time and position")
+    store, dataset, threshold = overview.store, overview.dataset, overview.threshold
+    section = Section("Flow, density and breakdown")
+    case = dataset.isel(run.broken)
+    detectors = Recorded(store, case).required_detectors()
+    figure = flow_density_figure(detectors, notes=slices.fixed_values(case), threshold=threshold)
+    section.pictures.append(picture(figure, "Flow against density"))
+    if chance_axes(dataset):
+        try:
+            figure = store_probability_figure(store, dataset, threshold=threshold)
+            section.pictures.append(picture(figure, "The chance of a breakdown against flow"))
+        except InputError:  # the other axes' middle values have no breakdown
+            section.notes.append("`arzsim plot breakdown-probability --select …` draws its chance.")
+    return section
 
 
-def _road_row(study: Study, road: str) -> list[str]:
-    swept = {path for axis in study.axes for path in axis.settings}
-    cells = [road]
-    for key in "length", "rho_max", "v_ref", "gamma", "demand":
-        value = study.settings.get(f"{road}.{key}", "–")
-        if f"{road}.{key}" in swept:
-            value = "swept"
-        cells.append("profile" if isinstance(value, Profile) else slices.value_text(value))
-    return cells
+def _road_table(study: Study) -> Table:
+    values = study.all_values()
+    roads = study.roads[:_MOST_ROADS]
+    keys = [key for key in _ROAD_KEYS if any(f"{road}.{key}" in values for road in roads)]
+
+    def cell(path: str) -> str:
+        value = values.get(path, "–")
+        if isinstance(value, Profile):
+            return "profile"
+        return slices.value_text(value) if np.ndim(value) == 0 else "swept"
+
+    header = [style.with_unit(key, _ROAD_KEYS[key]) for key in keys]
+    rows = [[road, *(cell(f"{road}.{key}") for key in keys)] for road in roads]
+    return Table(["road", *header], rows, range(1, len(keys) + 1))
 
 
 def _axis_row(axis: Axis) -> list[str]:
@@ -80,9 +132,12 @@ def _axis_row(axis: Axis) -> list[str]:
     for name, coordinate in axis.coordinates.items():
         values = coordinate.values
         if values.dtype == object:
-            span = ", ".join(dict.fromkeys(values))
+            words = list(dict.fromkeys(values))
+            span = ", ".join(words if len(words) <= 12 else [*words[:11], "…"])
         else:
-            span = range_text(float(np.min(values)), float(np.max(values)), coordinate.units, 4)
+            numbers, units = values[np.isfinite(values)], usual_units(coordinate.units)
+            parts = [range_text(numbers.min(), numbers.max(), units, 4)] if numbers.size else []
+            span = ", ".join([*parts, "none"] if numbers.size < values.size else parts)
         spans.append(span if axis.kind == "values" else f"{name}: {span}")
     return [axis.name, ", ".join(axis.settings), f"{len(axis):,}", "; ".join(spans)]
 

@@ -7,13 +7,16 @@ import numpy as np
 import xarray as xr
 
 from arzsim.analysis.axes import sweep_dims
+from arzsim.analysis.results import unsteady
+from arzsim.analysis.trust import case_caveats
+from arzsim.caveats.kinds import Caveat, has
 from arzsim.figures import slices
 from arzsim.flags import Status
 from arzsim.store.blocks import Blocks
-from arzsim.store.summary import STEADY
 
-LISTED = 25  # of each kind
+LISTED = 50  # of each kind
 _READ_AT_ONCE = 4_000_000
+_QUEUED = "vehicles still queued"
 
 
 class Problem(NamedTuple):
@@ -22,7 +25,7 @@ class Problem(NamedTuple):
     case: str
 
 
-def problem_cases(dataset: xr.Dataset) -> list[Problem]:
+def problem_cases(dataset: xr.Dataset, with_queued: bool) -> list[Problem]:
     dims = sweep_dims(dataset)
     flags = dataset[[name for name in ("status", "reason", "drift") if name in dataset]]
     attributes = dataset["reason"].attrs
@@ -31,11 +34,14 @@ def problem_cases(dataset: xr.Dataset) -> list[Problem]:
     listed: Counter[str] = Counter()
     found = []
     for slab in slabs:
-        part = flags.isel(dict(zip(dims, slabs.region(slab), strict=True))).compute()
+        region = dict(zip(dims, slabs.region(slab), strict=True))
+        part = flags.isel(region).compute()
         status = part["status"].values
         kinds = {"failed": status == Status.FAILED, "invalid": status == Status.INVALID}
         if "drift" in part:
-            kinds["not steady"] = (status == Status.OK) & (part["drift"].values >= STEADY)
+            kinds["not steady"] = (status == Status.OK) & unsteady(part).values
+            if with_queued:
+                kinds[_QUEUED] = has(case_caveats(dataset.isel(region)), Caveat.QUEUED).values
         for kind, applies in kinds.items():
             for number in np.flatnonzero(applies)[: LISTED - listed[kind]]:
                 case = part.isel(
@@ -43,6 +49,8 @@ def problem_cases(dataset: xr.Dataset) -> list[Problem]:
                 )
                 if kind == "not steady":
                     why = f"a flux drifts by {100 * float(case['drift']):.2g} %"
+                elif kind == _QUEUED:
+                    why = "its delay and time spent are understated"
                 else:
                     why = reasons[int(case["reason"])].replace("_", " ")
                 where = ", ".join(slices.fixed_values(case)) or "the only case"

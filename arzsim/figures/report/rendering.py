@@ -4,6 +4,7 @@ import base64
 import re
 from collections.abc import Sequence
 from dataclasses import dataclass, field
+from pathlib import Path
 from typing import Any, NamedTuple
 
 import jinja2
@@ -48,8 +49,19 @@ class Section:
 def picture(figure: Figure, alt: str, file_format: str = "png") -> Picture:
     """A figure for a page. Draw it and call this within `style.styled()`."""
     with matplotlib.rc_context({"svg.fonttype": "none", "savefig.dpi": _SCREEN_DPI}):
-        content = base64.b64encode(style.render(figure, file_format)).decode()
-    return Picture(f"data:{_MEDIA_TYPES[file_format]};base64,{content}", alt, figure.get_figwidth())
+        content = style.render(figure, file_format)
+    return Picture(_embedded(content, file_format), alt, figure.get_figwidth())
+
+
+def png_picture(file: Path, alt: str) -> Picture:
+    """A file that `arzsim plot` wrote."""
+    content = file.read_bytes()
+    pixels = int.from_bytes(content[16:20])  # the width, in the header
+    return Picture(_embedded(content, "png"), alt, pixels / style.DPI)
+
+
+def _embedded(content: bytes, file_format: str) -> str:
+    return f"data:{_MEDIA_TYPES[file_format]};base64,{base64.b64encode(content).decode()}"
 
 
 def sections_page(title: str, description: str, sections: Sequence[Section]) -> str:
