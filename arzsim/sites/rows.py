@@ -16,7 +16,7 @@ from arzsim.files.streams import Block, LongTable
 from arzsim.files.units import Unit, parse_unit
 from arzsim.sites.columns import DOUBTS, LABELS, QUANTITIES, Columns, column_named
 from arzsim.sites.options import Options
-from arzsim.sites.stamps import STAMP, stamp_reader
+from arzsim.sites.stamps import read_stamps
 from arzsim.sites.words import DIMENSIONS, words
 
 MOST_ROWS = 200_000_000  # about 30 bytes each are held
@@ -72,7 +72,7 @@ class TableReader:
     """Reads one table, and keeps what its cells showed on the way."""
 
     def __init__(self, table: LongTable, columns: Columns, options: Options) -> None:
-        self.table, self.columns = table, columns
+        self.table, self.columns, self._options = table, columns, options
         self.loops: dict[tuple[str, ...], int] = {}  # by the texts of LABELS
         self.cell_units: dict[str, Unit] = {}  # by role, where cells read like `67 mph`
         self.passed_over: list[int] = []  # lines with words in place of readings
@@ -94,7 +94,6 @@ class TableReader:
         numeric = [*self._measured, *(at for role, at in columns.roles if role == "position")]
         cells = "\n".join(row[at] for row in table.sample for at in numeric)
         self.notation = Notation.of(cells, point_is_usual=table.delimiter in ",|")
-        self._stamps = stamp_reader(table, columns, options, self.notation)
 
     def read(self, advance: Callable[[float], None]) -> list[Rows]:
         """`advance` is told the share that is done. A list of detectors fills only `loops`."""
@@ -152,12 +151,7 @@ class TableReader:
         """Also drops the rows that hold no reading: blanks, remarks, totals, repeated headers."""
         time = self.columns.time
         codes, found = distinct([part.cells[at] for at in time], len(part.lines))
-        stamps, mistakes = np.zeros(len(found), STAMP), {}
-        for code, cells in enumerate(found):
-            try:
-                stamps[code] = self._stamps(cells)
-            except Mistake as mistake:
-                mistakes[code] = mistake
+        stamps, mistakes = read_stamps(found, self.columns, self._options, self.notation)
         failed = np.isin(codes, list(mistakes))
         blank = np.logical_and.reduce([cells[failed] == "" for cells in part.cells.values()])
         for row in np.flatnonzero(failed)[~blank]:

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Callable
+from contextlib import suppress
 from datetime import date
 from functools import lru_cache
 from pathlib import PurePath
@@ -16,7 +17,7 @@ from arzsim.files.numbers import Notation
 from arzsim.files.problems import Mistake
 from arzsim.files.streams import LongTable
 from arzsim.files.tables import split_header
-from arzsim.files.units import TIME, parse_unit
+from arzsim.files.units import TIME, Unit, parse_unit
 from arzsim.sites.columns import Columns, stamp_in
 from arzsim.sites.options import Options
 
@@ -35,53 +36,94 @@ _NOT_OF_THE_DATA = re.compile("generat|creat|print|export|download|updat|erstell
 Parts = tuple[int, int, int, int]
 
 
-def stamp_reader(
-    table: LongTable, columns: Columns, options: Options, notation: Notation
-) -> Callable[[tuple[str, ...]], Parts]:
-    """A function from the cells of a row's time to its stamp."""
-    if columns.time_form or not columns.time:
-        return lambda cells: _from_text(columns.time_form.format(*map(str.strip, cells)))
-    name, stated = split_header(columns.headers[columns.time[0]])
-    unit = options.units.get("time") or parse_unit(stated or re.split(r"[\s_]", name)[-1])
-
-    def from_number(cells: tuple[str, ...]) -> Parts:
-        number = notation.split(cells[0], small=True)[0]
-        if 3e8 < number < 4e9 or 3e11 < number < 4e12:  # since 1970, in seconds or milliseconds
-            days, clock = divmod(round(number / (1000 if number > 4e9 else 1)), DAY)
-            return EPOCH + days, EPOCH + days, clock, 0
-        if unit and unit.measures(TIME) and abs(seconds := number * unit.factor * 3600) < 2**31:
-            return 0, 0, round(seconds), NO_ZONE
-        if 30_000 < number < 70_000:  # a spreadsheet's days
-            days, clock = divmod(round(number * DAY), DAY)
-            return _EXCEL_EPOCH + days, _EXCEL_EPOCH + days, clock, NO_ZONE
-        raise Mistake(
-            "is a number, not a date and time. If it counts from midnight, give its unit, as in "
-            "--unit time=min; or name another column with --column time=HEADER."
-        )
-
-    return from_number
+def read_stamps(
+    cells: list[tuple[str, ...]], columns: Columns, options: Options, notation: Notation
+) -> tuple[NDArray[np.void], dict[int, Mistake]]:
+    """The stamp of each combination of cells, and what is wrong with those that have none."""
+    if not columns.time_form:
+        name, stated = split_header(columns.headers[columns.time[0]])
+        unit = options.units.get("time") or parse_unit(stated or re.split(r"[\s_]", name)[-1])
+        return _from_numbers([text.strip() for (text,) in cells], notation, unit)
+    if len(columns.time) == 1:
+        return _from_texts([text for (text,) in cells])
+    return _from_texts([columns.time_form.format(*map(str.strip, each)) for each in cells])
 
 
-def _from_text(text: str) -> Parts:
+def _from_numbers(
+    texts: list[str], notation: Notation, unit: Unit | None
+) -> tuple[NDArray[np.void], dict[int, Mistake]]:
+    """Seconds or milliseconds since 1970, a time since midnight, or a spreadsheet's days."""
+    numbers = notation.plain(texts)
+    if numbers is None:
+        numbers = np.full(len(texts), np.nan)
+        for at, text in enumerate(texts):
+            with suppress(Mistake):
+                numbers[at] = notation.split(text, small=True)[0]
+    numbers = np.where(numbers > 3e11, numbers / 1000, numbers)
+    since_1970 = (numbers > 3e8) & (numbers < 4e9)
+    stamps = np.zeros(len(texts), STAMP)
+    if unit and unit.measures(TIME):
+        first_day, seconds = 0, numbers * float(unit.factor * 3600)
+        known = np.abs(seconds) < 3e8
+    else:
+        first_day, seconds = _EXCEL_EPOCH, numbers * DAY
+        known = (numbers > 30_000) & (numbers < 70_000)
+    seconds = np.select([since_1970, known], [numbers, seconds]).round()
+    days = np.where(since_1970 | bool(first_day), seconds // DAY, 0)
+    stamps["dmy"] = stamps["mdy"] = days + np.where(since_1970, EPOCH, first_day)
+    stamps["clock"], stamps["zone"] = seconds - days * DAY, np.where(since_1970, 0, NO_ZONE)
+    mistake = Mistake(
+        "is not a date and time. If it counts from midnight, give its unit, as in --unit time=min; "
+        "or name another column with --column time=HEADER."
+    )
+    return stamps, dict.fromkeys(np.flatnonzero(~known & ~since_1970).tolist(), mistake)
+
+
+def _from_texts(texts: list[str]) -> tuple[NDArray[np.void], dict[int, Mistake]]:
     """A long file has few dates and few times of day, so the two are parsed apart."""
-    if text[5:6] == " " and text[:5].isdecimal():  # a spreadsheet's day, and a time
-        text = f"{date.fromordinal(_EXCEL_EPOCH + int(text[:5]))}{text[5:]}"
-    colon = text.find(":")
-    if colon > 6 and (day := _part(text[: colon - 2].rstrip("T ,_"))):
-        # After a T, `07:00-06:00` has a zone; on its own it is an interval.
-        clock = _part(text[colon - 2 :].lstrip("T")) if "T" not in text[: colon - 2][-1:] else None
-        clock = clock or _part(f"2000-01-01 {text[colon - 2 :]}")
-        if clock and any(day[:2]) and day[2:] == (0, NO_ZONE):
-            return (*day[:2], *clock[2:])
-    return _parts(text)
+    cuts = [max(text.find(":") - 2, 0) for text in texts]
+    heads = [text[:cut] for text, cut in zip(texts, cuts, strict=True)]
+    # After a T, `07:00-06:00` has a zone; after a space it is an interval.
+    tails = [
+        text[cut - (head[-1:] == "T") :] for text, head, cut in zip(texts, heads, cuts, strict=True)
+    ]
+    (stamps, dated), (clocks, timed) = _each(heads, _date), _each(tails, _clock)
+    stamps["clock"], stamps["zone"] = clocks["clock"], clocks["zone"]
+    mistakes = {}
+    for at in np.flatnonzero(~dated | ~timed).tolist():
+        try:
+            stamps[at] = _parts(texts[at])
+        except Mistake as mistake:
+            mistakes[at] = mistake
+    return stamps, mistakes
+
+
+def _each(texts: list[str], read: Callable[[str], Parts | None]) -> tuple[NDArray, NDArray]:
+    """The stamps of many texts of which few differ, and which of them have one."""
+    codes, different = pd.factorize(np.array(texts, object))
+    found = [read(text) for text in different]
+    stamps = np.array([each or (0, 0, 0, 0) for each in found], STAMP)
+    return stamps[codes], np.array([each is not None for each in found], bool)[codes]
+
+
+@lru_cache(maxsize=2**14)
+def _date(text: str) -> Parts | None:
+    text = text.strip("T ,_")
+    if len(text) == 5 and text.isdecimal():  # a spreadsheet's day
+        text = str(date.fromordinal(_EXCEL_EPOCH + int(text)))
+    with suppress(Mistake):
+        if any((parts := _parts(text))[:2]) and parts[2:] == (0, NO_ZONE):
+            return parts
+    return None
 
 
 @lru_cache(maxsize=2**17)
-def _part(text: str) -> Parts | None:
-    try:
-        return _parts(text)
-    except Mistake:
-        return None
+def _clock(text: str) -> Parts | None:
+    with suppress(Mistake):
+        parts = _parts(f"2000-01-01{text}" if text[:1] == "T" else text)
+        if parts[0] in (0, date(2000, 1, 1).toordinal()):
+            return parts
+    return None
 
 
 def _parts(text: str) -> Parts:

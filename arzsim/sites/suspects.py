@@ -135,21 +135,21 @@ def mark_unlike_neighbours(
 
 def _disagreement(flow: Values, speed: Values, usable: Mask, lanes: Values) -> float:
     """How far the second of three detectors is from the others; above 1 is too far."""
-    flow, speed = flow[:, usable.all(axis=0)], speed[:, usable.all(axis=0)]
-    if flow.shape[1] < _COMPARED_INTERVALS or np.sort(flow.mean(axis=1))[1] < _SOME_TRAFFIC:
+    together = usable.all(axis=0)
+    counted, intervals = flow[:, together].sum(axis=1) + 1, np.count_nonzero(together)
+    if intervals < _COMPARED_INTERVALS or sorted(counted)[1] < _SOME_TRAFFIC * intervals:
         return 0.0
     # A road that is narrower for a stretch carries less there, so each lane has to differ too.
-    counted = flow.sum(axis=1) + 1
-    apart = np.fmin(abs(_beyond_both(counted)), abs(_beyond_both(counted / lanes)))
+    apart = np.fmin(*abs(_beyond_both(np.array([counted, counted / lanes]).T)))
     score = apart / np.log(_FLOW_RATIO)
-    speed = speed[:, (speed > 0).all(axis=0)]
-    if speed.shape[1] >= _COMPARED_INTERVALS:
-        low, high = np.quantile(_beyond_both(speed), [1 - _NEARLY_ALWAYS, _NEARLY_ALWAYS])
-        score = max(score, max(low, -high) / np.log(_SPEED_RATIO))
+    beyond = _beyond_both(speed[:, together & (speed > 0).all(axis=0)]) / np.log(_SPEED_RATIO)
+    for off in (beyond, -beyond):
+        if np.count_nonzero(off > 1) >= max(_NEARLY_ALWAYS * off.size, _COMPARED_INTERVALS):
+            score = max(score, np.median(off))
     return float(score)
 
 
 def _beyond_both(three: Values) -> Values:
     """The logarithm of the second value over the nearer of the others; 0 if it lies between."""
     before, own, after = three
-    return np.log(own / np.clip(own, np.minimum(before, after), np.maximum(before, after)))
+    return np.log(own / own.clip(np.minimum(before, after), np.maximum(before, after)))

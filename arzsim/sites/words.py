@@ -47,7 +47,9 @@ _ROLES = {
         "lane": rf"(?:{_LANE}){_ID}$",
         "direction": r"direction|dir|\w*richtung|\w*richting|sens|sentido|bound|carriageway$",
         "road": rf"(?:freeway|fwy|highway|hwy|route|road|motorway|autobahn|strasse){_ID}$",
-        "station": rf"(?:station|site|vds|midas|messq\w+|meet(?:punt|locatie)|\w*stelle|mq|estacion|tms){_ID}$",
+        "station": (
+            rf"(?:station|site|vds|midas|messq\w+|meet(?:punt|locatie)|\w*stelle|mq|estacion){_ID}$"
+        ),
         "detector": (
             rf"(?:detector|detektor|det|sensor|loop|counter|capteur|boucle|device|link){_ID}$"
             r"|^id\w*|\w*id$"
