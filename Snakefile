@@ -2,6 +2,7 @@
 
 include: "workflow/rules/common.smk"
 include: "workflow/rules/sweeps.smk"
+include: "workflow/rules/searches.smk"
 include: "workflow/rules/figures.smk"
 include: "workflow/rules/reports.smk"
 include: "workflow/rules/consistency.smk"
@@ -11,6 +12,7 @@ rule all:
     default_target: True
     input:
         rules.stores.input,
+        rules.searches.input,
         rules.reports.input,
         rules.figures.input,
         rules.tables.input,

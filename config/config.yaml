@@ -1,6 +1,7 @@
 # What the workflow computes, and where. Paths start at the folder of the Snakefile.
 
 # Each study gets a store, results/NAME.zarr, and a report, results/reports/NAME.html.
+# One with an `optimize` section is also searched, into results/optimized/NAME/.
 # Add your own, and remove those you do not need.
 studies:
   - config/studies/paper_table.yaml
@@ -13,11 +14,14 @@ studies:
   - config/studies/rush_hour_control.yaml
   - config/studies/corridor.yaml
 
+# Python files with merge rules of your own, for the studies that name them.
+# rules: [my_rules.py]
+
 # Whether to draw the figures that come from the model alone, without a study.
 paper_figures: true
 
 # Random problems for each merge rule in the consistency experiment; 0 leaves it out.
-consistency_problems: 1000000
+consistency_problems: 200000
 
 # Where to compute. Give at most one; with none, a sweep uses all of Snakemake's cores.
 # workers: 4                            # processes on this machine

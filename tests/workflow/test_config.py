@@ -5,7 +5,10 @@ from pathlib import Path
 import pytest
 
 from arzsim import InputError
+from arzsim.model.names import USER_RULES
 from arzsim.workflow.config import read_config
+from arzsim.workflow.markers import study_digest
+from tests.workflow.small import edit
 
 
 @pytest.fixture(autouse=True)
@@ -38,12 +41,32 @@ def test_where_to_compute_becomes_options_of_run(config, options):
         ({"studies": ["nowhere/xyz.yaml"]}, "'nowhere/xyz.yaml': no such file"),
         ({"studies": [2024]}, "studies: 2024: should be the path of a file"),
         ({"studies": "config/studies/corridor.yaml"}, "should be a valid list"),
+        ({"rules": "mine.py"}, "rules: 'mine.py': no such file"),
+        ({"paper_figures": "maybe"}, "true or false"),
+        ({"workers": 1.5}, "whole number"),
         ({"consistency_problems": -1}, "consistency_problems: -1"),
     ],
 )
 def test_a_mistake_is_named(config, message):
     with pytest.raises(InputError, match=message):
         read_config(config)
+
+
+def test_a_user_s_rule_is_passed_on_and_its_edit_counts_for_the_studies_that_use_it(request):
+    def digests(share):
+        Path("mine.py").write_text(
+            "from arzsim.rules import merge_rule\n"
+            f"@merge_rule\ndef shut(merge):\n    return 0.0, {share} * merge.demand2\n"
+        )
+        assert read_config({"rules": "mine.py"}).where(cores=2)[1:] == ["--rules=mine.py"]
+        return study_digest(using), study_digest(other)
+
+    request.addfinalizer(lambda: USER_RULES.pop("shut"))
+    using, other = Path("config/studies/paper_table.yaml"), Path("config/studies/rush_hour.yaml")
+    edit(using, {("junctions", "merge", "rule"): "shut"})
+    first, again, edited = digests(0.1), digests(0.1), digests(0.2)
+    assert first == again
+    assert (first[0] == edited[0], first[1] == edited[1]) == (False, True)
 
 
 def test_all_mistakes_are_reported_at_once():

@@ -1,8 +1,9 @@
 import sys
 
 from arzsim import InputError
+from arzsim.search import wanted
 from arzsim.workflow.config import read_config
-from arzsim.workflow.markers import code_digest, drop_if_stale, study_digest
+from arzsim.workflow.markers import code_digest, is_stale, redo, search_digest, study_digest
 
 try:
     # Unlike Snakemake's `configfile`, this reads any encoding and refuses a repeated key.
@@ -12,6 +13,7 @@ except InputError as error:
     sys.exit(2)
 
 STUDIES = SETTINGS.studies_by_name
+SEARCHES = {name: file for name, file in STUDIES.items() if wanted(file)}
 
 # The arzsim that Snakemake itself imports, whether or not its environment is on PATH.
 PYTHON = [sys.executable, "-P", "-m"]
@@ -26,6 +28,10 @@ def store(name):
 
 def done(name):
     return f"results/{name}.done"
+
+
+def searched(name):
+    return f"results/optimized/{name}.done"
 
 
 def figure_files(*names):

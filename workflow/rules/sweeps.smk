@@ -8,30 +8,31 @@ if "riemann_problems" in STUDIES:
         RUNS[name] = (STUDIES["riemann_problems"], ["--set", f"simulation.cell_size={size}"])
 
 DIGESTS = {name: study_digest(file) for name, (file, _) in RUNS.items()}
-for name, digest in DIGESTS.items():
-    drop_if_stale(done(name), store(name), digest)
+redo(workflow, (done(name) for name in RUNS if is_stale(done(name), DIGESTS[name], store(name))))
 
 
 rule stores:
     """Every study's store, and nothing else."""
     input:
         [done(name) for name in RUNS],
+    message:
+        "The stores are in results/."
 
 
 rule sweep:
     """Run or resume a study. Snakemake would wipe a declared store, so the output is a marker."""
     output:
         done("{study}"),
+    wildcard_constraints:
+        study="(?!optimized/).+",
     params:
         study=lambda wildcards: str(RUNS[wildcards.study][0]),
         changes=lambda wildcards: RUNS[wildcards.study][1],
         store=store("{study}"),
         digest=lambda wildcards: DIGESTS[wildcards.study],
         # Snakemake does not track a parameter that depends on `threads`: moving reruns nothing.
-        where=lambda wildcards, threads: SETTINGS.where(workflow.cores or 1),
-    # One sweep at a time, on all cores. Starting and compiling keep only one of them busy, so one
-    # figure or report may be drawn meanwhile.
-    threads: max(1, (workflow.cores or 1) - 1)
+        where=lambda wildcards, threads: SETTINGS.where(threads),
+    threads: lambda wildcards: SETTINGS.threads(workflow)
     resources:
         sweeps=1,
     priority: 1
