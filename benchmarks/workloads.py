@@ -3,7 +3,7 @@
 import numpy as np
 
 from arzsim import load_study
-from arzsim.sweep.compute import to_batch
+from arzsim.sweep.batches import to_batch
 
 
 def road(**settings):

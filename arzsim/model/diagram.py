@@ -33,6 +33,7 @@ class Diagram(NamedTuple):
     wave_speed: Any  # c: how fast a change runs upstream through a standing jam
     discharge_flow: Any  # dC; on the paper's roads, the capacity
     v_p: Any  # the scale of the pressure; on the paper's roads, v_ref
+    fall: Any  # −V′ in free flow
 
 
 def diagram(
@@ -47,9 +48,9 @@ def diagram(
     """`rho_max` and `capacity` are for one lane. Values that do not fit together give nonsense."""
     rho_max = rho_max * lanes
     if capacity is None:
-        capacity = rho_max * v_ref / 4
+        capacity, v_c, rho_c = rho_max * v_ref / 4, v_ref / 2, rho_max / 2
         return Diagram(
-            False, rho_max, v_ref, capacity, v_ref / 2, rho_max / 2, v_ref, capacity, v_ref
+            False, rho_max, v_ref, capacity, v_c, rho_c, v_ref, capacity, v_ref, v_c / rho_c
         )
     capacity = capacity * lanes
     v_c = CRITICAL_SPEED * v_ref if critical_speed is None else critical_speed
@@ -59,7 +60,8 @@ def diagram(
         wave_speed = capacity / (rho_max - rho_c)
         sonic = rho_max - flow / wave_speed
         v_p = flow / sonic * _power(rho_max / sonic, gamma)
-    return Diagram(True, rho_max, v_ref, capacity, v_c, rho_c, wave_speed, flow, v_p)
+        fall = (v_ref - v_c) / rho_c
+    return Diagram(True, rho_max, v_ref, capacity, v_c, rho_c, wave_speed, flow, v_p, fall)
 
 
 def _power(x: Any, y: Any) -> Any:
@@ -74,7 +76,7 @@ def diagram_of(values: Mapping[str, Any], road: str) -> Diagram:
 
 
 def free_branch(road: Any, rho: Any) -> Any:
-    return road.v_ref - (road.v_ref - road.critical_speed) / road.critical_density * rho
+    return road.v_ref - road.fall * rho
 
 
 def congested_branch(road: Any, rho: Any) -> Any:
@@ -98,8 +100,7 @@ def largest_w(road: Diagram, gamma: Any) -> Any:
         return np.maximum(road.v_ref, jam)
     # Beyond ρ_c, V + p has no maximum inside. Before, it has one if γ < 1, where p′ = −V′.
     with np.errstate(all="ignore"):
-        fall = (road.v_ref - road.critical_speed) / road.critical_density
-        level = road.rho_max * _power(fall * road.rho_max / road.v_p, np.divide(1, gamma - 1))
+        level = road.rho_max * _power(road.fall * road.rho_max / road.v_p, np.divide(1, gamma - 1))
     rho = np.where(gamma < 1, np.minimum(level, road.critical_density), road.critical_density)
     free = free_branch(road, rho) + jam * _power(rho / road.rho_max, gamma)
     return np.maximum(np.maximum(road.v_ref, jam), free)

@@ -1,45 +1,43 @@
 """The first-order model of Lighthill, Whitham and Richards, for comparison.
 
-∂t ρ + ∂x (ρ min(V(ρ), limit)) = 0
+    ∂t ρ + ∂x (ρ min(V(ρ), limit)) = 0
+
+On real roads this is the cell transmission model. Roads are as in `arzsim.model.equilibrium`.
 """
 
+from typing import Any
+
 from arzsim.compiler.jit import inlined
-from arzsim.model.road import Law, equilibrium_speed
+from arzsim.compiler.vectors import Vector, maximum, minimum, where
+from arzsim.model.equilibrium import critical_density, speed
+from arzsim.model.road import Law
 
 # The junction rules serve this model too: all drivers then have this one w.
 COMMON_W = 1.0
 
-
-@inlined
-def speed(law: Law, rho: float, limit: float) -> float:
-    return min(equilibrium_speed(law, rho), limit)
+_FITS = 1 + 1e-9  # a demand that equals the supply but for rounding causes no drop
 
 
 @inlined
-def density_at_speed(law: Law, v: float) -> float:
-    """The inverse of V; 0 from v_ref on."""
-    return law.rho_max * max(0.0, 1 - v / law.v_ref)
+def demand(road: Any, rho: Vector, limit: Vector) -> Vector:
+    rho = minimum(rho, critical_density(road, limit))
+    return rho * speed(road, rho, limit)
 
 
 @inlined
-def critical_density(law: Law, limit: float) -> float:
-    """The density of the largest flow."""
-    return max(law.rho_max / 2, density_at_speed(law, limit))
+def supply(road: Any, rho: Vector, limit: Vector) -> Vector:
+    rho = maximum(rho, critical_density(road, limit))
+    return rho * speed(road, rho, limit)
 
 
 @inlined
-def demand(law: Law, rho: float, limit: float) -> float:
-    rho = min(rho, critical_density(law, limit))
-    return rho * speed(law, rho, limit)
+def dropped_supply(road: Any, room: Vector, wanted: Vector) -> Vector:
+    """At a junction, demands that do not fit into the supply get no more than the discharge flow
+    (after Jin, Gan and Lebacque, 2015)."""
+    return where(wanted > _FITS * room, minimum(room, road.discharge_flow), room)
 
 
 @inlined
-def supply(law: Law, rho: float, limit: float) -> float:
-    rho = max(rho, critical_density(law, limit))
-    return rho * speed(law, rho, limit)
-
-
-@inlined
-def law_with_capacity(capacity: float) -> Law:
+def law_with_capacity(capacity: Vector) -> Law:
     """An ARZ road that, when empty, has exactly this supply for drivers of `COMMON_W`."""
     return Law(4 * capacity, COMMON_W, 1.0)

@@ -3,19 +3,21 @@
     ∂t ρ + ∂x (ρv) = 0,    ∂t (ρw) + ∂x (ρvw) = 0,    w = v + p(ρ)
 
 Drivers carry their w along. On a curve of constant w the flow is a concave function of the
-density, and demand and supply are its rising and its falling part.
+density, and demand and supply are its rising and its falling part. Any number here may be a vector.
 """
 
 import math
 from typing import NamedTuple
 
 from arzsim.compiler.jit import inlined
+from arzsim.compiler.power import power
+from arzsim.compiler.vectors import any_of, maximum, minimum, where
 
 UNHINDERED = math.inf  # the speed ahead of a driver who has an empty road in front
 
 
 class Law(NamedTuple):
-    """The parameters of a road."""
+    """The parameters of a road's pressure. On a real road, `v_ref` stands for v_p."""
 
     rho_max: float
     v_ref: float
@@ -25,26 +27,19 @@ class Law(NamedTuple):
 @inlined
 def pressure(law: Law, rho: float) -> float:
     """p(ρ) = (v_ref/γ) (ρ/ρ_max)^γ"""
-    return law.v_ref / law.gamma * (rho / law.rho_max) ** law.gamma
+    return law.v_ref / law.gamma * power(rho / law.rho_max, law.gamma)
 
 
 @inlined
 def density_at(law: Law, p: float) -> float:
     """The inverse of `pressure`; 0 for p ≤ 0."""
-    return law.rho_max * (max(p, 0.0) * law.gamma / law.v_ref) ** (1 / law.gamma)
+    return law.rho_max * power(maximum(p, 0.0) * law.gamma / law.v_ref, 1 / law.gamma)
 
 
 @inlined
 def equilibrium_speed(law: Law, rho: float) -> float:
     """V(ρ) = max(0, v_ref (1 − ρ/ρ_max))"""
-    return max(0.0, law.v_ref * (1 - rho / law.rho_max))
-
-
-@inlined
-def free_density(law: Law, flow: float) -> float:
-    """The lower root of ρ V(ρ) = flow; ρ_max/2 for a flow that V cannot carry."""
-    load = min(1.0, 4 * flow / (law.rho_max * law.v_ref))
-    return law.rho_max / 2 * load / (1 + math.sqrt(1 - load))
+    return maximum(0.0, law.v_ref * (1 - rho / law.rho_max))
 
 
 @inlined
@@ -68,16 +63,17 @@ def modified_density(law: Law, w: float, v: float) -> float:
 @inlined
 def supply(law: Law, w: float, v_ahead: float) -> float:
     """S(ρ̃, w): the largest flow of drivers of this w behind traffic at speed `v_ahead`."""
-    v = min(v_ahead, sonic_speed(law, w))
+    v = minimum(v_ahead, sonic_speed(law, w))
     return v * modified_density(law, w, v)
 
 
 @inlined
 def demand(law: Law, rho: float, v: float, w: float) -> float:
     """D(ρ, w): the largest flow that the state (ρ, v), with w = v + p(ρ), can send."""
-    if v >= sonic_speed(law, w):
+    congested = v < sonic_speed(law, w)
+    if not any_of(congested):
         return rho * v
-    return supply(law, w, UNHINDERED)
+    return where(congested, supply(law, w, UNHINDERED), rho * v)
 
 
 @inlined

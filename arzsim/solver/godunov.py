@@ -1,124 +1,107 @@
 """`method: godunov`: each case of a batch from its initial state to its results."""
 
 import math
+from typing import Any
 
-from arzsim.compiler.jit import Kernel, jitable
-from arzsim.compiler.vectors import WIDTH
+from arzsim.compiler.jit import Kernel, inlined
+from arzsim.compiler.tables import group, one_case, slots
 from arzsim.solver import tally
-from arzsim.solver.control import rewind_profiles, start_controllers, update_controllers
-from arzsim.solver.ends import read_ends, reset_ends
-from arzsim.solver.grid import lay_out, stable_step
+from arzsim.solver.alinea import start_controllers
+from arzsim.solver.ends import read_tail, reset_ends
+from arzsim.solver.entry_queue import empty_queue
+from arzsim.solver.grid import highest, lay_out
 from arzsim.solver.initial import set_initial_state
-from arzsim.solver.recording import record
+from arzsim.solver.junctions import start_junction
+from arzsim.solver.profiles import rewind_profiles
+from arzsim.solver.recording import start_detectors
 from arzsim.solver.records import (
+    LWR,
     NOWHERE,
     Cells,
     Flows,
     Network,
     Recording,
+    Scratch,
     Sweep,
     Tallies,
     Totals,
-    is_lwr,
     select_case,
 )
 from arzsim.solver.stepping import advance
+from arzsim.solver.stretches import is_over, plan, take_stock
+from arzsim.solver.time_step import fix_step
 
-# Sums over steps start afresh this often, so that their rounding errors stay small.
-MAX_STEPS_AT_ONCE = 10_000
 
-
-@Kernel
-def simulate_cases(
+def _simulate(
     network: Network,
+    scratch: Scratch,
     sweep: Sweep,
     cells: Cells,
     tallies: Tallies,
+    order: Any,
     flows: Flows,
     totals: Totals,
     recording: Recording,
 ) -> None:
-    for case in range(len(flows.flux)):
-        select_case(network, sweep, case)
-        _start(network, cells, tallies)
-        at_first = _vehicles(network, cells)
-        if network.simulation[0].max_step > 0 and math.isfinite(at_first):
-            _run(network, cells, tallies, totals, recording, case, at_first)
-            read_ends(network, cells)
-            tally.report_flows(network, tallies.window, flows, case)
-            _report_totals(network, cells, tallies, totals, case, at_first)
-        else:  # the pressure overflows
-            totals.mass_error[case] = math.nan
+    """Each row of `order` names the cases that are stepped together."""
+    count = slots(network.roads)
+    for row in range(len(order)):
+        for slot in range(count):
+            select_case(one_case(network.numbers, slot), sweep, order[row, slot])
+            _start(one_case(network, slot), one_case(cells, slot), one_case(tallies, slot))
+        running = count
+        while running:
+            for slot in range(count):
+                own, own_cells = one_case(network, slot), one_case(cells, slot)
+                clock, counted, case = own.simulation[0], one_case(tallies, slot), order[row, slot]
+                if not clock.running or not is_over(clock, own_cells):
+                    continue
+                if clock.step > 0:
+                    take_stock(clock, counted)
+                if not plan(own, own_cells, counted, recording, case):
+                    _report(own, own_cells, counted, flows, totals, case)
+                    # Its slot is stepped on with the others, but never stops them again.
+                    clock.running, clock.steps, clock.w_allowed = False, math.inf, math.inf
+                    running -= 1
+            if running:
+                advance(network, scratch, cells, tallies.latest)
 
 
-@jitable
+def _kernel(name: str) -> Kernel:
+    """Numba compiles the function for each kind of table, and caches it by its name."""
+    function = type(_simulate)(_simulate.__code__, globals(), name)
+    function.__qualname__ = name
+    return Kernel(function)
+
+
+one_by_one, side_by_side = _kernel("one_by_one"), _kernel("side_by_side")
+
+
+@inlined
 def _start(network: Network, cells: Cells, tallies: Tallies) -> None:
+    clock = network.simulation[0]
     rewind_profiles(network)
     for i in range(len(network.roads)):
-        set_initial_state(network.roads[i], is_lwr(network))
-        reset_ends(network.roads[i])
-    lay_out(network, cells)
-    simulation = network.simulation[0]
-    simulation.max_step = min(stable_step(network), simulation.duration)
-    rewind_profiles(network)
-    start_controllers(network)
+        road = network.roads[i]
+        set_initial_state(road, clock.model == LWR, road.real != 0)
+        reset_ends(road, clock.model == LWR)
+        empty_queue(road, network.profiles)
+    for j in range(len(network.junctions)):
+        start_junction(network.junctions[j])
+    lay_out(network.roads, cells)
+    fix_step(network)
+    start_controllers(network.controllers)
+    start_detectors(network)
     for stretch in tallies:
         tally.clear(stretch)
+    clock.now = clock.step = clock.steps = clock.time_spent = clock.in_window = clock.late = 0.0
+    clock.running, clock.recorded, clock.updated = True, 0, 0
+    clock.at_first = clock.vehicles = _vehicles(network, cells)
+    if not math.isfinite(clock.at_first):
+        clock.max_step = math.nan
 
 
-@jitable
-def _run(
-    network: Network,
-    cells: Cells,
-    tallies: Tallies,
-    totals: Totals,
-    recording: Recording,
-    case: int,
-    vehicles: float,
-) -> None:
-    """Advance from event to event: records, control updates and the marks of the window."""
-    simulation, times = network.simulation[0], recording.times
-    end, window = simulation.duration, simulation.average_over
-    if math.isnan(window):
-        window = end / 10
-    opens, halfway = end - window, end - window / 2
-    close = min(1e-12 * end, window / 8)  # events that only rounding tells apart are one
-    now = time_spent = in_window = late = 0.0
-    recorded = updated = 0
-    while True:
-        due = update_controllers(network, now + close)
-        while recorded < len(times) and (times[recorded] <= now + close or now == end):
-            record(network, cells, tallies.record, recording, case, recorded)
-            recorded += 1
-        if now == end:
-            break
-        until = min(due, now + MAX_STEPS_AT_ONCE * simulation.max_step)
-        for event in (opens, halfway, times[recorded] if recorded < len(times) else end):
-            if event > now + close:
-                until = min(until, event)
-        if until > end - close:
-            until = end
-        gained, gained_hours, groups = advance(network, cells, now, until, tallies.latest)
-        span = until - now
-        time_spent += span * vehicles + gained_hours
-        vehicles += gained
-        updated += groups
-        tally.add(tallies.run, tallies.latest, span)
-        tally.add(tallies.record, tallies.latest, span)
-        if now + close >= opens:
-            tally.add(tallies.window, tallies.latest, span)
-            in_window += span
-        if now + close >= halfway:
-            tally.add(tallies.late, tallies.latest, span)
-            late += span
-        now = until
-    tally.divide(tallies.window, in_window)
-    tally.divide(tallies.late, late)
-    totals.time_spent[case] = time_spent
-    totals.cell_updates[case] = updated * WIDTH
-
-
-@jitable
+@inlined
 def _vehicles(network: Network, cells: Cells) -> float:
     """On all roads and in all queues."""
     total = 0.0
@@ -131,22 +114,46 @@ def _vehicles(network: Network, cells: Cells) -> float:
     return total
 
 
-@jitable
-def _report_totals(
-    network: Network, cells: Cells, tallies: Tallies, totals: Totals, case: int, at_first: float
+@inlined
+def _report(
+    network: Network, cells: Cells, tallies: Tallies, flows: Flows, totals: Totals, case: int
 ) -> None:
-    offered, left, change, largest = at_first, 0.0, 0.0, 0.0
+    clock, size = network.simulation[0], group(network.roads)
+    if clock.now < clock.duration:  # the pressure overflows
+        totals.mass_error[case] = math.nan
+        return
+    tally.divide(tallies.window, clock.in_window)
+    tally.divide(tallies.late, clock.late)
+    offered, left, change, largest, distance, free_time = clock.at_first, 0.0, 0.0, 0.0, 0.0, 0.0
     for i in range(len(network.roads)):
         road, mean = network.roads[i], tallies.window[i]
         totals.entry_flux[case, i] = mean.inflow
-        totals.queue[case, i] = road.queue
-        totals.peak_density[case, i] = max(road.peaks)
+        totals.queue[case, i], totals.peak_queue[case, i] = road.queue, road.peak_queue
+        totals.peak_density[case, i] = highest(cells.peaks, i * size, (i + 1) * size)
         offered += tallies.run[i].arriving
         if road.sink == NOWHERE:
             left += tallies.run[i].outflow
         # The two halves lie on either side of their mean.
         change = max(change, 2 * abs(tallies.late[i].outflow - mean.outflow))
         largest = max(largest, mean.outflow)
+        driven = _distance(road, cells, tallies.run[i].outflow)
+        distance, free_time = distance + driven, free_time + driven / road.v_ref
+        if clock.model != LWR:  # `merge_case` is that of the last state
+            read_tail(road, cells, False)
+            road.offer, road.head_speed = min(road.ready, road.metering), cells.speed[road.first]
+    tally.report_flows(network, tallies.window, flows, case)
+    totals.time_spent[case], totals.cell_updates[case] = clock.time_spent, clock.updated
+    totals.distance[case], totals.delay[case] = distance, clock.time_spent - free_time
     totals.drift[case] = change / largest if largest > 0 else 0.0
     error = abs(_vehicles(network, cells) + left - offered)
     totals.mass_error[case] = error / offered if offered > 0 else error
+
+
+@inlined
+def _distance(road: Any, cells: Cells, left: float) -> float:
+    """Those who left drove to the end, and those who remain to their cell, less the head start of
+    those who were there at first."""
+    moment = 0.0
+    for k in range(road.cells):
+        moment += (k + 0.5) * (cells.density[road.first + k] - road.rho0)
+    return (left * road.cells + moment * road.dx) * road.dx

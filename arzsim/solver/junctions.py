@@ -1,74 +1,103 @@
 """The junction rules, applied to what the roads of a network show at their ends."""
 
 from arzsim.compiler.jit import inlined, jitable
+from arzsim.compiler.tables import Table, one_case, slots
+from arzsim.compiler.vectors import Vector, any_of, pick, where
 from arzsim.model import diverge, lwr
-from arzsim.model.merge import Merge, mixed_w
-from arzsim.model.merges import PARETO, merge_fluxes, pareto
-from arzsim.model.road import UNHINDERED, Law, demand
-from arzsim.solver.records import NOWHERE, Network, Record, is_lwr, law_of
+from arzsim.model.diverge import head_law
+from arzsim.model.merge import Merge, mixed_supply, mixed_w
+from arzsim.model.merges import PARETO, apply_rule, pareto, serves_all_that_fits
+from arzsim.model.node import node_fluxes
+from arzsim.model.road import UNHINDERED, demand
+from arzsim.solver.records import DIVERGE, LWR, MERGE, Network, Record, Scratch, law_of
 
 
 @inlined
-def show_head(road: Record, rho: float, speed_seen: float, under_lwr: bool) -> None:
+def show_head(road: Record, rho: Vector, speed_seen: Vector, under_lwr: bool) -> None:
     """Set what traffic finds at the upstream end, where the road has this state."""
-    law = law_of(road)
     if under_lwr:
-        law = lwr.law_with_capacity(lwr.supply(law, rho, road.speed_limit))
+        road.room = lwr.supply(road, rho, road.speed_limit)
+        _show_supply(road, road.room)
+    else:
+        road.head_speed = speed_seen
+
+
+@inlined
+def _show_supply(road: Record, supply: Vector) -> None:
+    road.head_rho_max = lwr.law_with_capacity(supply).rho_max
+
+
+@inlined
+def start_head(road: Record, under_lwr: bool) -> None:
+    """Set what stays the same at the upstream end."""
+    law = lwr.law_with_capacity(0.0) if under_lwr else law_of(road)
     road.head_rho_max, road.head_v_ref, road.head_gamma = law
-    road.head_speed = UNHINDERED if under_lwr else speed_seen
+    road.head_speed = UNHINDERED
 
 
 @inlined
-def head_law(road: Record) -> Law:
-    return Law(road.head_rho_max, road.head_v_ref, road.head_gamma)
+def start_junction(junction: Record) -> None:
+    junction.shares_known = False
+    junction.serves_all = 1.0 if serves_all_that_fits(int(junction.rule)) else 0.0
 
 
 @inlined
-def demand_of(road: Record, rho: float, v: float, w: float, under_lwr: bool) -> float:
+def demand_of(road: Record, rho: Vector, v: Vector, w: Vector, under_lwr: bool) -> Vector:
     if under_lwr:
-        return lwr.demand(law_of(road), rho, road.speed_limit)
+        return lwr.demand(road, rho, road.speed_limit)
     return demand(law_of(road), rho, v, w)
 
 
 @inlined
-def cross(network: Network, junction: Record) -> None:
+def cross(network: Network, scratch: Scratch, junction: Record, under_lwr: bool) -> None:
     """Set the outflow of the incoming roads and the inflow of the outgoing ones."""
-    roads = network.roads
-    first = roads[junction.first]
-    if junction.second != NOWHERE:
-        second, out = roads[junction.second], roads[network.exits[junction.exits_from]]
-        merge = _merge_at(network, junction)
-        first.outflow, second.outflow = merge_fluxes(int(junction.rule), merge)
-        out.inflow = first.outflow + second.outflow
-        if out.inflow > 0:
-            out.inflow_w = mixed_w(merge, first.outflow / out.inflow)
-        return
-    flow, shares = first.offer, 0.0
-    for i in range(junction.exits_from, junction.exits_to):
-        shares += roads[network.exits[i]].share  # 1 only to the digits that were typed
-    for i in range(junction.exits_from, junction.exits_to):
-        out = roads[network.exits[i]]
-        limit = diverge.inflow_limit(
-            head_law(out), first.tail_w, out.head_speed, out.share / shares
-        )
-        flow = min(flow, limit)
-    first.outflow = flow
-    for i in range(junction.exits_from, junction.exits_to):
-        out = roads[network.exits[i]]
-        out.inflow, out.inflow_w = out.share / shares * flow, first.tail_w
+    roads, links = network.roads, network.links
+    if under_lwr:
+        _drop_supplies(network, junction)
+    if junction.shape == MERGE:
+        out = roads[links[junction.outgoing_from]]
+        _cross_merge(junction, roads[junction.first], roads[junction.second], out, under_lwr)
+    elif junction.shape == DIVERGE:
+        start, stop = junction.outgoing_from, junction.outgoing_to
+        if junction.varies or not junction.shares_known:
+            for k in range(start, stop):
+                roads[links[k]].share = _share(network.turns, junction, 0, k - start)
+            junction.shares_known = True
+        diverge.cross(roads[junction.first], roads, links, start, stop)
+    else:
+        for slot in range(slots(junction)):
+            _cross_node(one_case(network, slot), scratch, one_case(junction, slot))
 
 
 @jitable
-def merge_case(network: Network, junction: Record) -> int:
-    if junction.second == NOWHERE or junction.rule != PARETO or is_lwr(network):
-        return 0
-    return pareto.case(_merge_at(network, junction))
+def _share(turns: Table, junction: Record, i: int, k: int) -> Vector:
+    """Of the i-th incoming road for the k-th outgoing one. Typed shares sum only nearly to 1."""
+    exits = junction.outgoing_to - junction.outgoing_from
+    start = junction.turns_from + i * exits
+    total = turns[start].share
+    for other in range(1, exits):
+        total += turns[start + other].share
+    return turns[start + k].share / total
 
 
 @inlined
-def _merge_at(network: Network, junction: Record) -> Merge:
-    first, second = network.roads[junction.first], network.roads[junction.second]
-    out = network.roads[network.exits[junction.exits_from]]
+def _drop_supplies(network: Network, junction: Record) -> None:
+    """Under LWR, a real road's capacity drop acts at the junction that feeds it."""
+    roads, links = network.roads, network.links
+    for k in range(junction.outgoing_to - junction.outgoing_from):
+        out = roads[links[junction.outgoing_from + k]]
+        if out.real:
+            wanted = 0.0
+            for i in range(junction.outgoing_from - junction.incoming_from):
+                offer = roads[links[junction.incoming_from + i]].offer
+                wanted += offer * _share(network.turns, junction, i, k)
+            _show_supply(out, lwr.dropped_supply(out, out.room, wanted))
+
+
+@inlined
+def _merge_of(
+    junction: Record, first: Record, second: Record, out: Record, under_lwr: bool
+) -> Merge:
     return Merge(
         first.offer,
         second.offer,
@@ -77,4 +106,70 @@ def _merge_at(network: Network, junction: Record) -> Merge:
         head_law(out),
         out.head_speed,
         junction.priority,
+        lwr.COMMON_W if under_lwr else out.largest_w,
+    )
+
+
+@inlined
+def _cross_merge(
+    junction: Record, first: Record, second: Record, out: Record, under_lwr: bool
+) -> None:
+    """Rules take one case at a time. Of eight cases, only those short of supply need to ask."""
+    asks = True
+    if slots(junction) > 1:
+        merge = _merge_of(junction, first, second, out, under_lwr)
+        wanted = merge.demand1 + merge.demand2
+        z = where(wanted > 0, merge.demand1 / wanted, 0.0)
+        first.outflow, second.outflow = merge.demand1, merge.demand2
+        out.inflow, out.inflow_w = wanted, mixed_w(merge, z)
+        asks = (wanted > mixed_supply(merge, z)) | (junction.serves_all < 1)
+    if any_of(asks):
+        for slot in range(slots(junction)):
+            if pick(asks, slot):
+                roads = one_case(first, slot), one_case(second, slot), one_case(out, slot)
+                _ask_rule(one_case(junction, slot), *roads, under_lwr)
+
+
+@inlined
+def _ask_rule(
+    junction: Record, first: Record, second: Record, out: Record, under_lwr: bool
+) -> None:
+    merge = _merge_of(junction, first, second, out, under_lwr)
+    first.outflow, second.outflow, w = apply_rule(int(junction.rule), merge)
+    out.inflow = first.outflow + second.outflow
+    if out.inflow > 0:
+        out.inflow_w = w
+
+
+@jitable
+def _cross_node(network: Network, scratch: Scratch, junction: Record) -> None:
+    roads, links = network.roads, network.links
+    n = junction.outgoing_from - junction.incoming_from
+    m = junction.outgoing_to - junction.outgoing_from
+    for i in range(n):
+        road, asked = roads[links[junction.incoming_from + i]], scratch.incoming[i]
+        asked.demand, asked.w, asked.priority = road.offer, road.tail_w, road.priority
+        for k in range(m):
+            scratch.shares[i * m + k] = _share(network.turns, junction, i, k)
+    for k in range(m):
+        road, given = roads[links[junction.outgoing_from + k]], scratch.outgoing[k]
+        given.rho_max, given.v_ref, given.gamma = head_law(road)
+        given.speed = road.head_speed
+    solver = int(network.simulation[0].node_solver)
+    node_fluxes(solver, scratch.incoming[:n], scratch.outgoing[:m], scratch.shares)
+    for i in range(n):
+        roads[links[junction.incoming_from + i]].outflow = scratch.incoming[i].flux
+    for k in range(m):
+        road = roads[links[junction.outgoing_from + k]]
+        road.inflow, road.inflow_w = scratch.outgoing[k].flux, scratch.outgoing[k].w
+
+
+@inlined
+def merge_case(network: Network, junction: Record) -> int:
+    if junction.shape != MERGE or junction.rule != PARETO or network.simulation[0].model == LWR:
+        return 0
+    roads = network.roads
+    out = roads[network.links[junction.outgoing_from]]
+    return pareto.case(
+        _merge_of(junction, roads[junction.first], roads[junction.second], out, False)
     )

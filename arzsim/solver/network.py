@@ -1,102 +1,208 @@
-"""From a plain description of a batch of cases to the records that the kernels take."""
+"""From a plain description of a batch of cases to the tables that the kernels take."""
 
-from collections.abc import Mapping, Sequence
+import math
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
+from arzsim.compiler.tables import Fields, Form, Table, new_table
+from arzsim.model.diagram import diagram, largest_w
+from arzsim.model.node import INCOMING, OUTGOING
 from arzsim.solver import records
-from arzsim.solver.records import NOWHERE, Network, Sweep
+from arzsim.solver.records import DIVERGE, MERGE, NODE, NOWHERE, Network, Scratch, Sweep
 
 Number = float | NDArray[Any]  # an array has one value for each case
+Settings = dict[str, Any]  # numbers and curves
+
+_SHAPE_OF_ROAD = ("rho_max", "v_ref", "gamma", "lanes", "capacity", "critical_speed", "discharge")
+_CAPS = ("metering", "speed_limit", "downstream_speed")
+_SHARES = ("share", "priority")
 
 
 class Curve(NamedTuple):
-    """A setting that changes in time."""
+    """A setting that changes in time. A case has the points from `first` to `last`."""
 
-    times: Sequence[float]
-    values: Sequence[float]
+    times: Sequence[float] | NDArray[Any]
+    values: Sequence[float] | NDArray[Any]
     stepwise: bool
-    scale: Number
+    scale: Number = 1.0
+    first: Number = 0
+    last: Number | None = None  # the last of all
 
 
 @dataclass
 class Batch:
-    """Cases on one network. The settings and their defaults are listed in `records`."""
+    """Cases on one network. Settings are named as in a study."""
 
     size: int
-    simulation: dict[str, Number] = field(default_factory=dict)
-    roads: list[dict[str, Number | Curve]] = field(default_factory=list)
-    junctions: list[dict[str, Number]] = field(default_factory=list)
+    simulation: Settings = field(default_factory=dict)
+    roads: list[Settings] = field(default_factory=list)
+    junctions: list[Settings] = field(default_factory=list)
     # For each junction, the numbers of its incoming and of its outgoing roads.
     links: list[tuple[list[int], list[int]]] = field(default_factory=list)
-    controllers: dict[int, dict[str, Number]] = field(default_factory=dict)  # by metered road
+    # By incoming and outgoing road. Of two shares, one that is absent takes the rest of a curve.
+    shares: dict[tuple[int, int], Number | Curve] = field(default_factory=dict)
+    controllers: dict[int, Settings] = field(default_factory=dict)  # by metered road
+    detectors: list[Settings] = field(default_factory=list)  # `road` and `at`
+
+    def cells(self, road: int) -> Any:
+        return np.maximum(1, np.rint(self.roads[road]["length"] / self.simulation["cell_size"]))
+
+    def offset(self, detector: Settings) -> Any:
+        """Its cell. On a face that is the one downstream, however `at` was rounded."""
+        cells = self.cells(detector["road"])
+        dx = self.roads[detector["road"]]["length"] / cells
+        return np.minimum(np.floor(detector["at"] / dx + 1e-9), cells - 1)
 
 
-def build(batch: Batch) -> tuple[Network, Sweep]:
-    curves = [
-        (number, key, value)
-        for number, road in enumerate(batch.roads)
-        for key, value in road.items()
-        if isinstance(value, Curve)
-    ]
-    kinds: list[tuple[Any, Mapping[str, float], Sequence[Mapping[str, Any]]]] = [
-        (records.ROAD, records.ROAD_SETTINGS, batch.roads),
-        (records.JUNCTION, records.JUNCTION_SETTINGS, batch.junctions),
-        (records.CONTROLLER, records.CONTROLLER_SETTINGS, list(batch.controllers.values())),
-        (records.PROFILE, records.PROFILE_SETTINGS, [{"scale": c.scale} for *_, c in curves]),
-        (records.SIMULATION, records.SIMULATION_SETTINGS, [batch.simulation]),
-    ]
-    ends = np.cumsum([len(given) * dtype.itemsize // 8 for dtype, _, given in kinds])
-    numbers = np.zeros(ends[-1])
-    tables, swept = [], {}
-    for (dtype, defaults, given), start, end in zip(kinds, [0, *ends], ends, strict=False):
-        tables.append(numbers[start:end].view(dtype))
-        for row, settings in enumerate(given):
-            for key, value in {**defaults, **settings}.items():
-                if isinstance(value, np.ndarray):
-                    swept[start + _slot(dtype, row, key)] = value
-                elif not isinstance(value, Curve):
-                    tables[-1][key][row] = value
-    roads, junctions, controllers, profiles, simulation = tables
-    controllers["metered"] = list(batch.controllers)
-    exits = _connect(roads, junctions, batch.links)
-    times, values = _attach(profiles, curves)
-    return (
-        Network(numbers, roads, junctions, controllers, profiles, simulation, exits, times, values),
-        Sweep(
-            np.array(list(swept), np.int64),
-            np.array(list(swept.values()), np.float64).reshape(len(swept), batch.size),
-        ),
+def shape_of(incoming: Sequence[Any], outgoing: Sequence[Any]) -> int:
+    if len(incoming) == 1:
+        return DIVERGE
+    return MERGE if (len(incoming), len(outgoing)) == (2, 1) else NODE
+
+
+def build(batch: Batch, slots: int = 1, stepped: bool = True) -> tuple[Network, Scratch, Sweep]:
+    """Tables for one case at a time, or for `WIDTH` of them; unless `stepped`, without cells."""
+    merged = {link[1][0] for link in batch.links if shape_of(*link) == MERGE}
+    roads = [_road(batch, number, number in merged, stepped) for number in range(len(batch.roads))]
+    junctions, turns, links = _junctions(batch, roads)
+    rows = {
+        records.ROAD: roads,
+        records.JUNCTION: junctions,
+        records.TURN: turns,
+        records.CONTROLLER: [
+            {**each, "metered": road, "offset": batch.offset(each)}
+            for road, each in batch.controllers.items()
+        ],
+        records.DETECTOR: [{**each, "offset": batch.offset(each)} for each in batch.detectors],
+    }
+    rows[records.PROFILE], times, values = _profiles(rows)
+    rows[records.SIMULATION] = [batch.simulation]
+    numbers, tables, sweep = _fill(rows, batch.size, slots)
+    most = max((len(side) for link in batch.links for side in link), default=0)
+    scratch = Scratch(
+        np.zeros(most, INCOMING).view(np.recarray),
+        np.zeros(most, OUTGOING).view(np.recarray),
+        np.zeros(len(turns)),
     )
+    return Network(numbers, *tables, times, values, np.array(links, np.int64)), scratch, sweep
 
 
-def _slot(dtype: Any, row: int, key: str) -> int:
-    return (row * dtype.itemsize + dtype.fields[key][1]) // 8
+def _road(batch: Batch, number: int, after_merge: bool, stepped: bool) -> Settings:
+    given = batch.roads[number]
+    shape = diagram(**{key: given[key] for key in _SHAPE_OF_ROAD if key in given})
+    road = {**given, **shape._asdict(), "source": NOWHERE, "sink": NOWHERE}
+    road |= {f"has_{key}": key in given for key in ("demand", "downstream_speed")}
+    road["demand_profile"] = NOWHERE
+    if stepped:
+        road["cells"] = batch.cells(number)
+        road["dx"] = given["length"] / road["cells"]
+    if not shape.real:  # they go unread, and a fast sweep would feel them being set
+        for key in ("wave_speed", "discharge_flow", "fall"):
+            del road[key]
+    if after_merge:
+        road["largest_w"] = largest_w(shape, given["gamma"])
+    return road
 
 
-def _connect(roads: Any, junctions: Any, links: list[tuple[list[int], list[int]]]) -> NDArray[Any]:
-    roads["source"] = roads["sink"] = NOWHERE
-    exits: list[int] = []
-    for number, (incoming, outgoing) in enumerate(links):
-        roads["sink"][incoming] = roads["source"][outgoing] = number
-        junction = junctions[number]
+def _junctions(
+    batch: Batch, roads: list[Settings]
+) -> tuple[list[Settings], list[Settings], list[int]]:
+    junctions: list[Settings] = []
+    turns: list[Settings] = []
+    links: list[int] = []
+    for number, (incoming, outgoing) in enumerate(batch.links):
+        junction = {**batch.junctions[number], "shape": shape_of(incoming, outgoing)}
         junction["first"], junction["second"] = [*incoming, NOWHERE][:2]
-        junction["exits_from"], junction["exits_to"] = len(exits), len(exits) + len(outgoing)
-        exits += outgoing
-    return np.array(exits, np.int64)
+        junction["incoming_from"], junction["turns_from"] = len(links), len(turns)
+        junction["outgoing_from"] = len(links) + len(incoming)
+        links += incoming + outgoing
+        junction["outgoing_to"] = len(links)
+        for i in incoming:
+            roads[i]["sink"] = number
+            given = [batch.shares.get((i, k)) for k in outgoing]
+            turns += _pair([{} if each is None else {"share": each} for each in given], "share")
+        for k in outgoing:
+            roads[k]["source"] = number
+        own = [junction, *turns[junction["turns_from"] :]]
+        own += _pair([roads[i] for i in incoming], "priority")
+        junction["varies"] = any(
+            isinstance(each.get(key), Curve) for each in own for key in _SHARES
+        )
+        junctions.append(junction)
+    return junctions, turns, links
 
 
-def _attach(profiles: Any, curves: list[tuple[int, str, Curve]]) -> tuple[Any, Any]:
-    times: list[float] = []
-    values: list[float] = []
-    for profile, (road, key, curve) in zip(profiles, curves, strict=True):
-        profile["slot"] = _slot(records.ROAD, road, key)  # roads come first in `numbers`
-        profile["first"], profile["last"] = len(times), len(times) + len(curve.times) - 1
-        profile["lowest"], profile["highest"] = min(curve.values), max(curve.values)
-        profile["stepwise"] = curve.stepwise
-        times += curve.times
-        values += curve.values
-    return np.array(times, np.float64), np.array(values, np.float64)
+def _pair(rows: list[Settings], key: str) -> list[Settings]:
+    """Of two shares of which only one is given, let that one know the other."""
+    if len(rows) == 2:
+        for one, other in (rows, rows[::-1]):
+            if key in one and key not in other:
+                one[f"rest_of_{key}"] = other
+    return rows
+
+
+def _profiles(rows: dict[Fields, list[Settings]]) -> tuple[list[Settings], Table, Table]:
+    places = {id(row): start for _, row, start in _places(rows)}
+    profiles: list[Settings] = []
+    curves, points = [], 0
+    for fields, row, start in _places(rows):
+        for key, curve in row.items():
+            if not isinstance(curve, Curve):
+                continue
+            rest = row.get(f"rest_of_{key}")
+            profile = {
+                "target": start + fields.columns[key],
+                "complement": NOWHERE if rest is None else places[id(rest)] + fields.columns[key],
+                "scale": curve.scale,
+                "most": 1.0 if key in _SHARES else math.inf,
+                "first": points + curve.first,
+                "last": points + (len(curve.times) - 1 if curve.last is None else curve.last),
+                "stepwise": curve.stepwise,
+                "abrupt": curve.stepwise and key in _CAPS,
+            }
+            if key == "demand":
+                row["demand_profile"] = len(profiles)
+            profiles.append(profile)
+            curves.append(curve)
+            points += len(curve.times)
+    times, values = (np.concatenate([[], *(curve[part] for curve in curves)]) for part in (0, 1))
+    return profiles, Table(times, Form(None, 1, False)), Table(values, Form(None, 1, False))
+
+
+def _places(rows: dict[Fields, list[Settings]]) -> list[tuple[Fields, Settings, int]]:
+    """Each record, and where it starts in `Network.numbers`."""
+    places, start = [], 0
+    for fields, table in rows.items():
+        for row in table:
+            places.append((fields, row, start))
+            start += len(fields.columns)
+    return places
+
+
+def _fill(
+    rows: dict[Fields, list[Settings]], size: int, slots: int
+) -> tuple[Table, list[Table], Sweep]:
+    ends = np.cumsum([len(table) * len(fields.columns) for fields, table in rows.items()]).tolist()
+    floats = np.zeros(ends[-1])
+    integers, swept = floats.view(np.int64), {}
+    for fields, row, start in _places(rows):
+        for key, value in (records.DEFAULTS.get(fields.name, {}) | row).items():
+            if key not in fields.columns or isinstance(value, Curve):
+                continue
+            at, whole = start + fields.columns[key], key in fields.integers
+            if isinstance(value, np.ndarray) and value.ndim:
+                swept[at] = value.astype(np.int64).view(np.float64) if whole else value
+            else:
+                (integers if whole else floats)[at] = value
+    numbers = new_table(len(floats), slots=slots)
+    numbers.memory[:] = np.repeat(floats, slots)
+    tables = [
+        Table(numbers.memory[start * slots : end * slots], numbers.form._replace(fields=fields))
+        for fields, start, end in zip(rows, [0, *ends], ends, strict=False)
+    ]
+    values = np.array(list(swept.values()), np.float64).reshape(len(swept), size)
+    return numbers, tables, Sweep(np.array(list(swept), np.int64), values)

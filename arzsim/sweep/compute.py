@@ -1,19 +1,22 @@
 """From some cases of a study to their results, named and shaped as in the store."""
 
+import itertools
 from collections.abc import Callable, Mapping, Sequence
+from functools import partial
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
 from arzsim.flags import Reason, Status
-from arzsim.model.names import MERGE_RULES, MODELS
-from arzsim.solver.batch import simulate, solve_riemann
-from arzsim.solver.network import Batch, Curve
-from arzsim.solver.records import SIMULATION_SETTINGS
+from arzsim.model.merges import rule_number
+from arzsim.solver.batch import load_kernels, simulate, solve_riemann
+from arzsim.solver.network import Batch
 from arzsim.store.variables import Results
 from arzsim.study import invalid_reasons
-from arzsim.study.core import Profile, Study
+from arzsim.study.core import Study
+from arzsim.sweep.batches import to_batch
+from arzsim.sweep.ways import side_by_side, ways_of
 
 MAX_MASS_ERROR = 1e-7  # rounding alone stays far below
 
@@ -49,49 +52,26 @@ def compute_cases(study: Study, positions: Sequence[NDArray[np.intp]]) -> Result
 
 
 def warm_up(study: Study, announce: Callable[[str], None]) -> None:
-    """Load the kernels that the study needs, or compile them and say so."""
+    """Load the code that the study needs, or compile it and say so."""
     swept = study.swept([np.zeros(0, np.intp)] * len(study.axes))
-    for name in _methods(study):
-        message = f"Compiling the {name} kernel for this processor; later runs reuse it."
-        _solve(study, name, swept, 0, lambda: announce(message))  # noqa: B023 (called at once)
+    said: set[str] = set()
 
+    def say_once(what: str) -> None:
+        if what not in said:
+            said.add(what)
+            announce(f"Compiling {what} for this processor; later runs reuse it.")
 
-def to_batch(study: Study, swept: Mapping[str, NDArray[Any]], size: int) -> Batch:
-    """The solver's form of the cases that have these swept settings."""
-    road_number = {name: number for number, name in enumerate(study.roads)}
-    batch = Batch(size, roads=[{} for _ in study.roads])
-    junctions: dict[str, dict[str, Any]] = {}
-    for junction in study.junctions:
-        batch.junctions.append(junctions.setdefault(junction.name, {}))
-        sides = (junction.incoming, junction.outgoing)
-        incoming, outgoing = ([road_number[name] for name in side] for side in sides)
-        batch.links.append((incoming, outgoing))
-    settings: dict[str, Any] = {**study.settings, **swept}
-    for path, value in settings.items():
-        match path.split("."):
-            case ["simulation", "model"]:
-                batch.simulation["model"] = _numbered(value, MODELS)
-            case ["simulation", key] if key in SIMULATION_SETTINGS:
-                batch.simulation[key] = value
-            case ["simulation", *_]:
-                pass  # the method and the recording are chosen in `_solve`
-            case [name, "rule"]:
-                junctions[name]["rule"] = _numbered(value, MERGE_RULES)
-            case [name, "priority"]:
-                junctions[name]["priority"] = value
-            case [name, "split", road]:
-                batch.roads[road_number[road]]["share"] = value
-            case [name, "metering", "alinea", key]:
-                controller = batch.controllers.setdefault(road_number[name], {})
-                controller[key] = _numbered(value, study.roads) if key == "road" else value
-            case [name, key] if isinstance(value, Profile):
-                stepwise, scale = value.interpolate == "step", settings[f"{path}.scale"]
-                batch.roads[road_number[name]][key] = Curve(
-                    value.times, value.values, stepwise, scale
-                )
-            case [name, key]:
-                batch.roads[road_number[name]][key] = value
-    return batch
+    of_junctions = partial(say_once, "a junction's rule")
+    for axis, junction in itertools.product(study.axes, study.junctions):
+        for word in set(axis.settings.get(f"{junction.name}.rule", ())):
+            rule_number(word, of_junctions)
+    batch = to_batch(study, swept, 0, of_junctions)
+    for method in _methods(study):
+        on_compile = partial(say_once, f"the {method} kernel")
+        if method == "riemann":
+            solve_riemann(batch, on_compile)
+        else:
+            load_kernels(batch, ways_of(study), on_compile)
 
 
 def _methods(study: Study) -> list[str]:
@@ -101,21 +81,15 @@ def _methods(study: Study) -> list[str]:
     return sorted(set(swept[0]), reverse=True) if swept else [str(study.settings[path])]
 
 
-def _solve(
-    study: Study,
-    method: str,
-    swept: Mapping[str, NDArray[Any]],
-    size: int,
-    on_compile: Callable[[], None] = lambda: None,
-) -> Results:
+def _solve(study: Study, method: str, swept: Mapping[str, NDArray[Any]], size: int) -> Results:
     """The results by one method, and as `failure` the reason why any are not to be trusted."""
     batch = to_batch(study, swept, size)
     failure = np.zeros(size, np.uint8)
     if method == "riemann":
-        results = solve_riemann(batch, on_compile)._asdict()
+        results = solve_riemann(batch)._asdict()
         checked = ["outflow", "unserved"]
     else:
-        results = _simulate(study, batch, on_compile)
+        results = _simulate(study, batch, side_by_side(study, {**study.settings, **swept}))
         checked = ["outflow", "unserved", "flux", "peak_density", "time_spent", "mass_error"]
         failure[results["mass_error"] > MAX_MASS_ERROR] = Reason.MASS_NOT_CONSERVED
     for key in checked:
@@ -124,33 +98,27 @@ def _solve(
     return {**results, "failure": failure}
 
 
-def _simulate(study: Study, batch: Batch, on_compile: Callable[[], None]) -> Results:
+def _simulate(study: Study, batch: Batch, together: Any) -> Results:
     flows, totals, recording = simulate(
-        batch, study.record_times, bool(study.cell_centres), on_compile
+        batch, study.record_times, bool(study.cell_centres), together
     )
     results = {**flows._asdict(), **totals._asdict()}
     del results["cell_updates"]
     if study.record_times:
         for key in ("flux", "entry_flux", "queue", "outflow"):
             results[f"series/{key}"] = getattr(recording, key)
+    if study.detectors:
+        for key in ("flow", "density", "speed"):
+            results[f"detectors/{key}"] = getattr(recording, f"detector_{key}")
     start = 0
-    for road in study.roads if study.cell_centres else ():
-        cells = len(study.cell_centres[road])
+    for road, centres in study.cell_centres.items():
+        cells = len(centres)
         for key in ("density", "speed"):
             recorded = getattr(recording, key)
             shape = (batch.size, len(study.record_times), cells)
             results[f"fields/{road}/{key}"] = recorded[..., start : start + cells].reshape(shape)
         start += cells
     return results
-
-
-def _numbered(words: Any, vocabulary: Sequence[str]) -> Any:
-    if isinstance(words, str):
-        return vocabulary.index(words)
-    numbers = np.zeros(len(words))
-    for number, word in enumerate(vocabulary[1:], start=1):
-        numbers[words == word] = number
-    return numbers
 
 
 def _missing(values: NDArray[Any]) -> float:

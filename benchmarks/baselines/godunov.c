@@ -5,27 +5,39 @@
 #include <stdlib.h>
 
 #define FAR 1e30
+#ifdef GAMMA_IS_1
+#define pow(x, y) (x)
+#endif
 
 typedef struct {
     double cells, dx, rho_max, v_ref, gamma, density, speed, relaxation, share;
-    double demand, downstream_speed, metering, speed_limit, fed, ends;
+    double demand, downstream_speed, metering, speed_limit, fed, ends, piece;
+    double capacity, rho_c, wave, fall, v_p;
 } Road;
 
 typedef struct { int64_t rule, first, second, exits_from, exits_to; } Junction;
 
+typedef struct { double before, level, slope; } Piece;
+
 typedef struct {
     int n, padded;
     double *rho, *y, *v, *w, *q, *qw; /* q and qw across the upstream face */
-    double queue, v0, w0;
+    double queue, admitted, v0, w0;
+    int piece;
 } State;
 
 static inline double pressure(Road r, double rho) {
-    return r.v_ref / r.gamma * pow(rho / r.rho_max + 1e-300, r.gamma); /* pow(0, y) is slow */
+    return r.v_p / r.gamma * pow(rho / r.rho_max + 1e-300, r.gamma); /* pow(0, y) is slow */
+}
+
+static inline double on_v(Road r, int real, double rho) {
+    double free = r.v_ref - r.fall * rho;
+    return fmax(0, real && rho > r.rho_c ? r.wave * (r.rho_max / rho - 1) : free);
 }
 
 static inline double supply(Road r, double w, double ahead) {
     double u = fmin(ahead, w * (r.gamma / (1 + r.gamma)));
-    return u * r.rho_max * pow((w - u) * (r.gamma / r.v_ref), 1 / r.gamma);
+    return u * r.rho_max * pow((w - u) * (r.gamma / r.v_p), 1 / r.gamma);
 }
 
 static inline double flux(Road r, double rho, double v, double w, double ahead) {
@@ -75,16 +87,23 @@ inner_fluxes(Road r, int n, const double *restrict rho, const double *restrict v
     }
 }
 
-__attribute__((noinline)) void
-new_speeds(Road r, int n, double kept, const double *restrict rho, double *restrict y,
-           double *restrict v, double *restrict w) {
+static inline void relax(Road r, int real, int n, double kept, const double *restrict rho,
+                         double *restrict y, double *restrict v, double *restrict w) {
     for (int i = 0; i < n; i++) {
         double p = pressure(r, rho[i]);
-        double target = fmin(r.v_ref * fmax(0, 1 - rho[i] / r.rho_max), r.speed_limit) + p;
-        w[i] = fmax(1e-9, target + kept * (y[i] / fmax(rho[i], 1e-300) - target));
+        double target = fmin(on_v(r, real, rho[i]), r.speed_limit) + p;
+        double relaxed = fmax(1e-9, target + kept * (y[i] / fmax(rho[i], 1e-300) - target));
+        w[i] = real ? fmin(relaxed, r.v_ref + p) : relaxed;
         y[i] = rho[i] * w[i];
         v[i] = seen(r, rho[i], w[i] - p, w[i]);
     }
+}
+
+__attribute__((noinline)) void
+new_speeds(Road r, int n, double kept, const double *restrict rho, double *restrict y,
+           double *restrict v, double *restrict w) {
+    if (r.capacity < FAR) relax(r, 1, n, kept, rho, y, v, w);
+    else relax(r, 0, n, kept, rho, y, v, w);
 }
 
 static double transport(int n, double ratio, const double *restrict q, const double *restrict qw,
@@ -97,18 +116,30 @@ static double transport(int n, double ratio, const double *restrict q, const dou
     return sum;
 }
 
-static void open_ends(Road r, State *s, double dt) {
+static void open_ends(Road r, State *s, const Piece *pieces, double dt) {
     int last = s->n - 1;
     double ahead = r.ends ? FAR : r.downstream_speed, w = s->w0;
     s->q[s->n] = fmin(flux(r, s->rho[last], s->v[last], s->w[last], ahead), r.metering);
     if (r.fed) return;
     if (r.demand >= 0) {
-        double free = (1 - sqrt(1 - fmin(1, 4 * r.demand / (r.rho_max * r.v_ref)))) / 2;
-        w = r.v_ref * (1 - free) + pressure(r, free * r.rho_max);
-        s->q[0] = fmin(r.demand + s->queue / dt, supply(r, w, s->v[0]));
-        s->queue = fmax(0, s->queue + dt * (r.demand - s->q[0]));
+        double flow = r.demand, free;
+        if (s->piece >= 0 && s->queue > 0) { /* the demand when the first in the queue arrived */
+            while (pieces[s->piece + 1].before <= s->admitted) s->piece++;
+            Piece p = pieces[s->piece];
+            flow = sqrt(fmax(0, p.level * p.level + 2 * p.slope * (s->admitted - p.before)));
+        }
+        flow = fmin(flow, r.capacity);
+        if (r.capacity < FAR)
+            free = 2 * flow / (r.v_ref + sqrt(fmax(0, r.v_ref * r.v_ref - 4 * r.fall * flow)));
+        else
+            free = r.rho_max * (1 - sqrt(1 - fmin(1, 4 * flow / (r.rho_max * r.v_ref)))) / 2;
+        w = on_v(r, 0, free) + pressure(r, free);
+        double room = fmin(supply(r, w, s->v[0]), r.capacity);
+        s->q[0] = fmin(r.demand + s->queue / dt, room);
+        s->queue = fmax(0, s->queue + dt * (r.demand - room));
+        s->admitted += dt * s->q[0];
     } else {
-        s->q[0] = flux(r, r.density, s->v0, w, s->v[0]);
+        s->q[0] = fmin(flux(r, r.density, s->v0, w, s->v[0]), r.capacity);
     }
     s->qw[0] = s->q[0] * w;
 }
@@ -134,17 +165,19 @@ static void cross(const Road *roads, State *states, Junction j, double priority,
     }
 }
 
-/* Returns the time spent, and adds the mean flux out of each road to `mean`. */
+/* Returns the time spent. Adds the mean flux out of each road to `mean`, and what the detectors
+ * see to `sensed`. */
 double simulate(Road *roads, const Junction *junctions, const double *priorities,
-                const int64_t *exits, const double *steps, const double *weights,
-                const int64_t *driven, const double *series, double *mean,
-                int n_roads, int n_junctions, int n_steps, int n_driven) {
+                const int64_t *exits, const Piece *pieces, const int64_t *detectors,
+                const int64_t *driven, const double *steps, const double *weights,
+                const double *series, double *mean, double *sensed,
+                int n_roads, int n_junctions, int n_steps, int n_driven, int n_detectors) {
     State *states = calloc(n_roads, sizeof(State));
     double vehicles = 0, time_spent = 0;
     for (int k = 0; k < n_roads; k++) {
         Road r = roads[k];
         State *s = states + k;
-        s->n = r.cells, s->padded = (s->n + 7) / 8 * 8;
+        s->piece = r.piece, s->n = r.cells, s->padded = (s->n + 7) / 8 * 8;
         int size = s->padded + 8;
         s->rho = aligned_alloc(64, 6 * size * sizeof(double));
         s->y = s->rho + size, s->v = s->y + size, s->w = s->v + size;
@@ -160,9 +193,14 @@ double simulate(Road *roads, const Junction *junctions, const double *priorities
         for (int k = 0; k < n_roads; k++) {
             State *s = states + k;
             inner_fluxes(roads[k], s->padded, s->rho, s->v, s->w, s->q, s->qw);
-            open_ends(roads[k], s, dt);
+            open_ends(roads[k], s, pieces, dt);
         }
         for (int j = 0; j < n_junctions; j++) cross(roads, states, junctions[j], priorities[j], exits);
+        for (int k = 0; k < n_detectors; k++) {
+            State *s = states + detectors[2 * k];
+            sensed[2 * k] += dt * s->q[detectors[2 * k + 1] + 1];
+            sensed[2 * k + 1] += dt * s->rho[detectors[2 * k + 1]];
+        }
         vehicles = 0;
         for (int k = 0; k < n_roads; k++) {
             Road r = roads[k];

@@ -9,12 +9,13 @@ import mpmath
 import numba
 import numpy as np
 import pytest
-from hypothesis import given, settings
+from hypothesis import Phase, given, settings
 from hypothesis import strategies as st
 from numpy.testing import assert_allclose, assert_array_equal
 
 from arzsim.compiler.power import power
-from arzsim.compiler.vectors import WIDTH, load, store
+from arzsim.compiler.tables import load, new_table, store
+from arzsim.compiler.vectors import WIDTH
 from arzsim.solver.batch import simulate
 from arzsim.solver.nearby_power import nearby_power, set_exponent
 from arzsim.solver.network import Batch, Curve
@@ -23,25 +24,24 @@ from benchmarks.baselines import plain
 from benchmarks.baselines.problem import problem_of
 from tests.solver.support import DATA, paper_merge
 
-EXPONENTS = [0.05, 0.4, 1 / 1.7, 1.0, 1.2, 2.0, 3.5, 20.0]
+EXPONENTS = [0.05, 0.4, 1 / 1.7, 1 + 2**-52, 1.2, 2.0, 3.5, 20.0]
 
 
 @numba.njit
-def powers(x, y):
-    out = np.empty_like(x)
-    for k in range(0, len(x), WIDTH):
-        store(out, k, power(load(x, k), y))
-    return out
-
-
-@numba.njit
-def nearby_powers(x, y, series):
-    """One group of cells that takes the rows of x, step after step."""
+def raise_groups(x, y, series, memory, nearby):
     set_exponent(series[0], y)
-    out, memory = np.empty_like(x), np.zeros(2 * WIDTH)
-    for step in range(len(x)):
-        store(out[step], 0, nearby_power(load(x[step], 0), series[0], memory, 0))
-    return out
+    for k in range(0, len(x), WIDTH):
+        store(
+            x, k, nearby_power(load(x, k), series[0], memory, 0) if nearby else power(load(x, k), y)
+        )
+
+
+def powers(x, y, nearby=False):
+    """If `nearby`, one group of cells takes the rows of x, step after step."""
+    table = new_table(x.size)
+    table.memory[:] = x.ravel()
+    raise_groups(table, y, new_table(1, SERIES), new_table(2 * WIDTH), nearby)
+    return table.memory.reshape(x.shape)
 
 
 @pytest.mark.parametrize("y", EXPONENTS)
@@ -62,17 +62,19 @@ def test_nearby_power_gathers_no_error_along_a_walk(y):
     random = np.random.default_rng(2)
     strides = random.normal(size=(50_000, WIDTH)) * 10 ** random.uniform(-8, -1.5, (50_000, 1))
     x = np.exp(np.sin(strides.cumsum(axis=0)))
-    assert_allclose(nearby_powers(x, y, np.zeros(1, SERIES)), x**y, rtol=1e-15 * (2 + y))
+    assert_allclose(powers(x, y, nearby=True), x**y, rtol=1e-15 * (2 + y))
 
 
-def random_network(seed):
-    """Grown junction by junction from open ends; some get a loop.
+def random_network(seed, real=False):
+    """Grown junction by junction from open ends; some get a loop. If `real`, most roads are.
 
     Relaxation comes with γ ≤ 1 only: elsewhere the flow is unstable and amplifies rounding.
     """
     random = np.random.default_rng(seed)
     batch = Batch(1, {"duration": 0.08, "cell_size": 0.01, "cfl": random.uniform(0.5, 1)})
-    relaxing = random.random() < 0.4
+    relaxing = random.random() < 0.4 or real
+    if real:  # its roads are unstable in part, so it gets less time to amplify rounding
+        batch.simulation |= {"duration": 0.03, "cell_size": 0.05, "adaptive": True}
 
     def signal(low, high):
         if random.random() < 0.5:
@@ -89,6 +91,14 @@ def random_network(seed):
         if relaxing:
             road["relaxation"] = random.uniform(1, 60) / 3600
             optional["speed_limit"] = signal(40, 120)
+        if real and (not batch.roads or random.random() < 0.8):
+            road |= {"lanes": 2, "capacity": rho_max * v_ref * random.uniform(0.08, 0.18)}
+            road |= {
+                "critical_speed": v_ref * random.uniform(0.5, 1),
+                "gamma": random.choice([1, 1.5]),
+            }
+            road["discharge"] = random.uniform(0.8, 1)
+            del optional["speed_limit"]
         batch.roads.append(road | {k: v for k, v in optional.items() if random.random() < 0.25})
         return len(batch.roads) - 1
 
@@ -96,7 +106,8 @@ def random_network(seed):
         batch.links.append((incoming, outgoing))
         batch.junctions.append({"priority": random.random(), "rule": random.choice([0, 0, 1, 2])})
         for i, share in zip(outgoing, random.dirichlet(np.ones(len(outgoing))), strict=True):
-            batch.roads[i]["share"] = share
+            if len(incoming) == 1:
+                batch.shares[incoming[0], i] = share
 
     entries = [new_road()]
     exits = list(entries)
@@ -117,23 +128,31 @@ def random_network(seed):
         for i in ends:
             if random.random() < chance:
                 batch.roads[i][key] = signal(0, high)
+    batch.detectors.append({"road": 0, "at": random.uniform(0, batch.roads[0]["length"])})
     return batch
 
 
-def assert_equals_plain(batch, tolerance):
-    flows, totals, _ = simulate(batch)
-    flux, time_spent = plain.simulate(problem_of(batch, 0))
-    assert_allclose(flows.flux[0], flux, rtol=tolerance, atol=1000 * tolerance)  # flows of 1000s
-    assert_allclose(totals.time_spent[0], time_spent, rtol=tolerance)
+def assert_equals_plain(batch, tolerance, together=False):
+    end = batch.simulation["duration"]
+    flows, totals, recording = simulate(batch, [0, end], together=together)
+    state = plain.run(problem_of(batch, 0))
+    close = {"rtol": tolerance, "atol": 1000 * tolerance}  # flows of 1000s
+    assert_allclose(flows.flux[0], state.mean, **close)
+    assert_allclose(recording.detector_flow[0, 1], state.sensed[:, 0] / end, **close)
+    assert_allclose(recording.detector_density[0, 1], state.sensed[:, 1] / end, **close)
+    assert_allclose(totals.distance[0], state.totals[1], **close)
+    assert_allclose(totals.time_spent[0], state.totals[0], rtol=tolerance)
     assert totals.mass_error[0] < 1e-10
     return totals
 
 
 @pytest.mark.slow
-@settings(max_examples=300, derandomize=True, deadline=None, database=None)
-@given(st.integers(0, 2**32))
-def test_equals_the_plain_scheme_on_random_networks(seed):
-    assert_equals_plain(random_network(seed), 1e-9)
+@pytest.mark.parametrize("together", [False, True])
+@pytest.mark.parametrize("real", [False, True])
+@settings(max_examples=100, derandomize=True, deadline=None, database=None, phases=[Phase.generate])
+@given(seed=st.integers(0, 2**32))
+def test_equals_the_plain_scheme_on_random_networks(seed, real, together):
+    assert_equals_plain(random_network(seed, real), 1e-9, together)
 
 
 def test_equals_the_plain_scheme_on_3_x_100_active_cells():
