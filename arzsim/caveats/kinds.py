@@ -50,8 +50,8 @@ _WORDS = {
     Caveat.RUSH: (
         "a rush",
         "had a rush or a closure that was over before the last stretch of the run. Outflow, "
-        "capacity and drop come from that stretch, and say nothing of it. Give the study "
-        "`simulation.record`, and use `arzsim analyze --measure breakdown`.",
+        "capacity and drop come from that stretch, and say nothing of it. Use `arzsim analyze "
+        "--measure breakdown`, which needs a run with `simulation.record`.",
     ),
     Caveat.SPILLBACK: (
         "spillback",

@@ -37,6 +37,10 @@ _MEASURES = {
 }
 _HELD_IN_MEMORY = 100e6  # bytes
 
+_threshold_option = click.option(
+    "--threshold", metavar="SPEED", help="Below it, traffic counts as congested."
+)
+
 
 @click.command()
 @store_argument
@@ -67,7 +71,7 @@ _HELD_IN_MEMORY = 100e6  # bytes
 )
 @click.option("--upstream", metavar="DETECTOR", help="For breakdowns: the one in the queue.")
 @click.option("--downstream", metavar="DETECTOR", help="The one beyond the bottleneck.")
-@click.option("--threshold", metavar="SPEED", help="Below it, traffic counts as congested.")
+@_threshold_option
 @click.option(
     "--observed",
     metavar="SITE.nc",
@@ -193,12 +197,16 @@ def _refined(dataset: "xr.Dataset", along: str | None, junctions: list[str] | No
     help="The .html file.",
 )
 @along_option
+@select_option
+@_threshold_option
 @local_dask()
-def report(store: str, output: Path, along: str | None) -> None:
+def report(
+    store: str, output: Path, along: str | None, select: tuple[str, ...], threshold: str | None
+) -> None:
     """Write one HTML page to explore a store or a measured site with. It works offline."""
     check_suffix(output, ["html", "htm"])
 
     from arzsim.figures.report import report_page
 
-    write_file(output, report_page(store, along).encode())
+    write_file(output, report_page(store, along, select, threshold).encode())
     click.echo(f"Wrote {output}", err=True)
