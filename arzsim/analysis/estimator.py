@@ -98,9 +98,10 @@ def calm_drops(readings: Readings, usual_flow: float) -> list[float]:
     drops = []
     for first, end in zip(*runs(readings.free), strict=True):
         for start in range(first + before, end - after + 1, sustained):
-            best = _best(readings.flow[start - before : start], sustained)
-            if best >= _BUSY * usual_flow:
-                drops.append(1 - readings.flow[start : start + after].mean() / best)
+            # Busy as a whole: a test of either part alone would favour a drop or a rise.
+            flow = readings.flow[start - before : start + after]
+            if flow.mean() >= _BUSY * usual_flow:
+                drops.append(1 - flow[before:].mean() / _best(flow[:before], sustained))
     return drops
 
 
