@@ -16,7 +16,7 @@ from arzsim.store.summary import Summary, findings, summarize
 from arzsim.store.variables import bytes_per_case
 from arzsim.store.wording import counted
 from arzsim.store.writing import Writer
-from arzsim.study import load_study
+from arzsim.study import load_study, remarks
 from arzsim.study.core import Study
 from arzsim.sweep.clusters import ClientLike, Place, choose_place
 from arzsim.sweep.numerics import numerics_id
@@ -93,6 +93,8 @@ def fill_store(
             "Upload it when it is done; it can be analysed from there."
         )
     path = Path(store).expanduser().resolve()
+    for remark in remarks(study):
+        reporter.say(f"Warning: {remark}")
     digests = rule_digests(study.user_rules)
     check = partial(spot_check, say=reporter.say)
     request = lifecycle.Request(path, plan(study), numerics_id(), on_conflict, check, digests)
