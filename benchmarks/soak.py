@@ -2,19 +2,19 @@
 
     python -m benchmarks.soak [--kills 200] [--seed 0] [--directory DIR]
 
-Each round starts `arzsim run` with two workers, on a new store or on one that has to grow, and
-kills the driver or a worker at a seeded random moment. Every process of that run must end by
-itself. The store is then finished, and must equal an undisturbed one bit for bit.
+Each round starts `arzsim run`, on a new store or on one that has to grow, and kills the driver or
+one of two workers at a seeded random moment. Every process of that run must end by itself.
+The store is then finished, and must equal an undisturbed one bit for bit.
 """
 
 import argparse
 import itertools
 import json
+import multiprocessing
 import os
 import random
 import shutil
 import signal
-import subprocess
 import sys
 import tempfile
 import time
@@ -27,6 +27,7 @@ import xarray as xr
 from distributed import Client, LocalCluster
 
 import arzsim
+from arzsim import cli
 from arzsim.store.swapping import next_store
 from arzsim.store.variables import bytes_per_case
 from arzsim.sweep import planning
@@ -41,10 +42,11 @@ ROUNDS = [
     ("driver", "computing a grown store"),
     ("driver", "growing a store"),
     ("worker", "computing a grown store"),
-    ("driver", "computing a new store"),
+    ("driver", "growing a store"),
 ]
 PRIORITIES = [number / 20 for number in range(2, 18)]  # one block each
 LONGEST_DELAY = 0.05  # seconds after the chosen step; about the time of a block
+FORKS = multiprocessing.get_context("forkserver")
 PATIENCE = 600  # seconds, enough for an overloaded machine
 
 
@@ -69,10 +71,16 @@ WHOLE = study(PRIORITIES)
 PART = study(PRIORITIES[1::3])
 # Blocks far smaller than usual give many moments to strike at, for little computing.
 BLOCK_BYTES = 4 * bytes_per_case(arzsim.load_study(WHOLE))
-DRIVER = (
-    "from arzsim.cli import main; from arzsim.sweep import planning; "
-    f"planning._BLOCK_BYTES = {BLOCK_BYTES}; main()"
-)
+
+
+def drive(folder, workers):
+    """`arzsim run`, in a process forked from one that has done the imports."""
+    planning._BLOCK_BYTES = BLOCK_BYTES
+    os.chdir(folder)
+    tempfile.tempdir = str(folder)  # a killed run cannot remove its temporary files
+    with Path("log").open("w") as log:
+        os.dup2(log.fileno(), sys.stderr.fileno())
+    cli.main(["run", "study.yaml", "-o", "s.zarr", f"--workers={workers}"])
 
 
 def entries(folder, pattern):
@@ -97,15 +105,15 @@ def strike(driver, store, victim, phase, rng):
         first = 1 if "new" in phase else len(PRIORITIES[1::3]) + 1
         folder, pattern, step = store, "status/c.*", rng.randrange(first, blocks - 2)
     while entries(folder, pattern) < step:
-        if driver.poll() is not None or (growing and driver_has_workers(driver)):
+        if not driver.is_alive() or (growing and driver_has_workers(driver)):
             break
-        time.sleep(0.004)
+        time.sleep(0.01)
     time.sleep(rng.uniform(0, LONGEST_DELAY))
     with suppress(psutil.NoSuchProcess, IndexError):
         if victim == "worker":
             rng.choice(psutil.Process(driver.pid).children()).kill()
             return entries(store, "status/c.*") < blocks
-        driver.send_signal(rng.choice([signal.SIGKILL] * 3 + [signal.SIGTERM]))
+        psutil.Process(driver.pid).send_signal(rng.choice([signal.SIGKILL] * 3 + [signal.SIGTERM]))
         if growing:
             return bool(entries(store.parent, ".*.arzsim-*"))
         return entries(store, "status/c.*") < blocks
@@ -121,15 +129,13 @@ def driver_has_workers(driver):
 def disturbed_run(folder, victim, phase, rng):
     """Says if the kill came within its phase."""
     (folder / "study.yaml").write_text(json.dumps(WHOLE))
-    command = [sys.executable, "-c", DRIVER, "run", "study.yaml", "-o", "s.zarr", "--workers=2"]
-    with (
-        (folder / "log").open("w") as log,
-        subprocess.Popen(command, cwd=folder, stderr=log, env=environment(folder)) as driver,
-    ):
-        in_time = strike(driver, folder / "s.zarr", victim, phase, rng)
-        status = driver.wait(PATIENCE)
+    driver = FORKS.Process(target=drive, args=(folder, 2 if victim == "worker" else 1))
+    driver.start()
+    in_time = strike(driver, folder / "s.zarr", victim, phase, rng)
+    driver.join(PATIENCE)
+    status = driver.exitcode
     said = (folder / "log").read_text()
-    if "Traceback" in said or (victim == "worker" and status):
+    if "Traceback" in said or status is None or (victim == "worker" and status):
         raise SystemExit(f"The run in {folder} ended with status {status}:\n{said}")
     deadline = time.monotonic() + PATIENCE
     while left := processes_in(folder):
@@ -137,11 +143,6 @@ def disturbed_run(folder, victim, phase, rng):
             raise SystemExit(f"The run in {folder} left processes behind: {left}")
         time.sleep(0.2)
     return in_time
-
-
-def environment(folder):
-    """A killed run cannot remove its temporary files, so they go where the round's others do."""
-    return os.environ | {"TMPDIR": str(folder)}
 
 
 def require_equal(store, undisturbed):
@@ -182,6 +183,9 @@ def main():
     parser.add_argument("--directory", help="on the file system to be tried")
     options = parser.parse_args()
     planning._BLOCK_BYTES = BLOCK_BYTES
+    FORKS.set_forkserver_preload(
+        ["benchmarks.soak", "arzsim.sweep.clusters.local", "arzsim.sweep.dispatch"]
+    )
     root = Path(tempfile.mkdtemp(prefix="soak-", dir=options.directory)).resolve()
     loopback = {"host": "127.0.0.1", "protocol": "tcp://", "scheduler_port": 0}
     loopback |= dict.fromkeys(["dashboard_address", "worker_dashboard_address"], "127.0.0.1:0")
