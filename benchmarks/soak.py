@@ -184,7 +184,12 @@ def main():
     options = parser.parse_args()
     planning._BLOCK_BYTES = BLOCK_BYTES
     FORKS.set_forkserver_preload(
-        ["benchmarks.soak", "arzsim.sweep.clusters.local", "arzsim.sweep.dispatch"]
+        [
+            "arzsim.cli",
+            "arzsim.sweep.driver",
+            "arzsim.sweep.clusters.local",
+            "arzsim.sweep.dispatch",
+        ]
     )
     root = Path(tempfile.mkdtemp(prefix="soak-", dir=options.directory)).resolve()
     loopback = {"host": "127.0.0.1", "protocol": "tcp://", "scheduler_port": 0}
