@@ -20,7 +20,12 @@ EXTRA_BENCH := import tomllib; \
 .PHONY: all test lint bench setup
 
 all: setup
+ifeq ($(strip $(ARGS)),)
+	$(BIN)/snakemake --quiet reason host
+	@echo "Open results/index.html for the answers."
+else
 	$(BIN)/snakemake $(ARGS)
+endif
 
 test: setup
 	$(BIN)/python -m pytest --numprocesses auto --maxprocesses 4 --dist worksteal $(ARGS)
