@@ -4,7 +4,7 @@
 #
 # For the workflow, name this file as `cluster` in config/config.yaml.
 
-kind: slurm  # or pbs, sge, lsf, oar, moab, htcondor
+kind: slurm  # or pbs, sge, lsf, oar, moab, htcondor; arzsim names any key that they need besides
 
 # A fixed number, as in `jobs: 4`; or a range, and then as many as the remaining work can use.
 # A job that is pre-empted or runs out of time is replaced.
