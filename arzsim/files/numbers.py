@@ -25,7 +25,9 @@ _GROUPED = {
     ".": re.compile(r"[1-9]\d{0,2}(?:,\d{3})+(?:\.\d*)?"),
     ",": re.compile(r"[1-9]\d{0,2}(?:\.\d{3})+(?:,\d*)?"),
 }
-_MISSING = re.compile(r"|[-–—?.]{1,3}|#?n/?a|#nv|nan|null|nil|missing", re.IGNORECASE)
+_MISSING = re.compile(
+    r"|[-–—?.]{1,3}|#?n/?a|#nv|#[a-z/0]+!|nan|null|nil|none|\\n|missing", re.IGNORECASE
+)
 _OTHER = {".": ",", ",": "."}
 
 

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import lru_cache
 from typing import Any
 
 from arzsim.files.entry import Entry
@@ -10,6 +11,7 @@ from arzsim.files.problems import Mistake
 from arzsim.files.units import Unit
 
 _MOST_COMPLAINTS = 10  # about one column
+_REMEMBERED = 4096
 
 
 @dataclass(frozen=True)
@@ -31,9 +33,10 @@ class RawValues:
     def each(self, read: Callable[[Any], Any]) -> list[Any] | None:
         """What `read` makes of each value, or None after complaints."""
         results, complaints = [], 0
+        read_text = lru_cache(_REMEMBERED)(read)  # long columns repeat their words
         for index, value in enumerate(self.values):
             try:
-                results.append(read(value))
+                results.append(read_text(value) if isinstance(value, str) else read(value))
             except Mistake as mistake:
                 complaints += 1
                 if complaints > _MOST_COMPLAINTS:

@@ -2,7 +2,8 @@
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
+from itertools import compress
 from typing import Any
 
 import numpy as np
@@ -47,11 +48,20 @@ def read_column(cells: RawValues, keys: Sequence[Sweepable]) -> Column | None:
 
 
 def _all_at_once(cells: RawValues, quantities: list[Quantity]) -> Column | None:
-    """The quick way, for bare numbers that are all valid."""
+    """The quick way, for bare numbers and `none` that are all valid."""
     dimension = quantities[0].dimension
     if dimension.needs_unit and cells.unit is None:
         return None
-    numbers = cells.notation.plain(cells.values)
+    given, is_none = cells.values, quantities[0].is_none
+    if all(quantity.takes_none for quantity in quantities) and any(map(is_none, given)):
+        has_number = [not is_none(cell) for cell in given]
+        rest = _all_at_once(replace(cells, values=list(compress(given, has_number))), quantities)
+        if rest is None:
+            return None
+        values, numbers = np.full((2, len(given)), math.inf)
+        values[has_number], numbers[has_number] = rest.values, rest.coordinate
+        return Column(values, numbers, rest.unit)
+    numbers = cells.notation.plain(given)
     if numbers is None or not (np.abs(numbers) <= LARGEST_TYPED).all():
         return None
     unit = cells.unit or dimension.unit

@@ -53,11 +53,14 @@ class Quantity(Key):
         """The value in km, h and vehicles."""
         return self.convert(*self.measure(value, notation))
 
+    def is_none(self, value: Any) -> bool:
+        return self.takes_none and isinstance(value, str) and value.strip().lower() == NONE
+
     def measure(
         self, value: Any, notation: Notation, bare: Unit | None = None
     ) -> tuple[float, Unit | None]:
         """The number as typed and its unit, which is `bare` if it names none."""
-        if self.takes_none and isinstance(value, str) and folded(value) == NONE:
+        if self.is_none(value):
             return math.inf, None
         try:
             number, symbol = notation.split(value, small=self.dimension is RATIO)

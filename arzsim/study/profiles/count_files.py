@@ -154,6 +154,7 @@ def _column_of_sites(times: Times, table: Table, of_times: list[int]) -> Entry |
 def _present(cells: RawValues, profile: GivenProfile) -> NDArray[np.bool_] | None:
     """Which cells hold a value. None after complaints."""
     marks = {cell for cell in set(cells.values) if is_missing(cell) or _NEGATIVE.fullmatch(cell)}
+    marks = {cell for cell in marks if not profile.key.is_none(cell)}
     present = np.array([cell not in marks for cell in cells.values])
     missing = np.flatnonzero(~present).tolist()
     setting = profile.fields.get("missing")
