@@ -190,7 +190,7 @@ def _assemble(
     width, lines, too_long = len(names), [], []
     flat: list[str] = []
     for line, cells in chain(body, rows):
-        if cells[0].startswith("# ") or cells == names:  # joined files repeat their header
+        if cells[0].startswith(("# ", "```")) or cells == names:  # joined files repeat their header
             continue
         if len(cells) > width:
             too_long.append((line, cells))

@@ -38,21 +38,26 @@ def same_setting(old: Study, new: Study, path: str) -> bool:
     kinds = [(p.interpolate, bool(p.begins), bool(p.columns)) for p in (before, after)]
     if kinds[0] != kinds[1] or not (before.begins or before.columns):
         return False
+    # A day or a column that is gone shows as a change of its axis.
+    starts = dict(before.begins).keys() & dict(after.begins) if before.begins else {""}
+    columns = dict(before.columns).keys() & dict(after.columns) if before.columns else {""}
     values = old.all_values()
+    return all(
+        _seen(before, path, values, *case) == _seen(after, path, values, *case)
+        for case in product(starts, columns)
+    )
+
+
+def _seen(profile: Profile, path: str, values: dict[str, Any], start: str, column: str) -> Any:
+    """All that the cases of one day and column see of a profile, whatever their other values."""
+    profile = dict(profile.columns).get(column, profile)
+    if f"{path}.repeat" in values:
+        return profile.times, profile.values, dict(profile.begins).get(start)
     shifts = values.get(f"{path}.shift", 0.0)
-    # One long run sees all that the old cases saw, whatever their shift.
     case = {
+        path: profile,
         f"{path}.shift": np.max(shifts),
+        "simulation.start": start,
         "simulation.duration": np.max(values["simulation.duration"]) + np.ptp(shifts),
     }
-    if f"{path}.repeat" in values:  # then they saw it whole
-        case |= {f"{path}.shift": 0.0, f"{path}.repeat": np.max(values[f"{path}.repeat"])}
-        case["simulation.duration"] = case[f"{path}.repeat"]
-    # A day or a column that is gone shows as a change of its axis.
-    starts = dict(before.begins).keys() & dict(after.begins) if before.begins else [None]
-    columns = dict(before.columns).keys() & dict(after.columns) if before.columns else [None]
-    for start, column in product(starts, columns):
-        case |= {"simulation.start": start, f"{path}.column": column}
-        if not np.array_equal(*(curve_of(path, case | {path: each}) for each in (before, after))):
-            return False
-    return True
+    return [part.tolist() for part in curve_of(path, case)]

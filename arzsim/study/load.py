@@ -39,7 +39,8 @@ def load_study(
         if not overrides:
             return source
         changed = load_study(source.resolved, overrides)
-        return replace(changed, optimize=changed.optimize or source.optimize)
+        notes = tuple(dict.fromkeys(source.notes + changed.notes))
+        return replace(changed, optimize=changed.optimize or source.optimize, notes=notes)
     if isinstance(source, Mapping):
         name = None
         root = Entry(source, "", Location("study"), Source(Problems(), Path(), Notation()))

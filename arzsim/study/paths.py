@@ -56,10 +56,15 @@ class Paths:
     def __init__(self, network: Topology) -> None:
         self._network = network
         self.owners = [*network.roads, *network.junction_entries, "simulation"]
+        self._below: dict[str, dict[str, Sweepable]] = {}
 
     def below(self, owner: str) -> dict[str, Sweepable]:
         """All but the points of profiles."""
-        return ROAD_PATHS if owner in self._network.roads else _with_profiles(self._own(owner))
+        if owner in self._network.roads:
+            return ROAD_PATHS
+        if owner not in self._below:
+            self._below[owner] = _with_profiles(self._own(owner))
+        return self._below[owner]
 
     def _own(self, owner: str) -> dict[str, Sweepable]:
         """Without what lies below a profile."""
@@ -104,7 +109,7 @@ class Paths:
     def find(self, text: str, any_case: bool = False) -> tuple[str, Sweepable] | None:
         """The path in its own spelling, and its key."""
         owner, _, rest = (part.strip() for part in text.partition("."))
-        if any_case and not self._own(owner):
+        if any_case and not self.below(owner):
             owner = self._owners_by_folded.get(folded(owner), owner)
         below = self.below(owner)
         point = None if rest in below else POINT.fullmatch(rest)

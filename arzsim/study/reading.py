@@ -1,7 +1,7 @@
 """Joins what a study gives with what it sweeps, and checks that the two make a whole."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 
 from arzsim.files.entry import Entry, as_text
 from arzsim.files.problems import Mistake, folded, shown
@@ -75,9 +75,19 @@ def _read_sweep(draft: Draft, sweep: Entry) -> None:
                 )
                 continue
             draft.swept_by[path], draft.swept_at[path] = axis, named_at
-            draft.given.values.pop(path, None)
+            replaced = draft.given.values.pop(path, None)
             if column:
                 draft.swept[path] = column.values
+            if column and replaced and path == "simulation.start":
+                _note_lost_time_of_day(named_at, str(replaced), column.values)
+
+
+def _note_lost_time_of_day(axis: Entry, replaced: str, starts: Iterable[str]) -> None:
+    if " 00:00" not in replaced and all(" 00:00" in start for start in starts):
+        axis.note(
+            f"these runs start at midnight, since the axis replaces all of {replaced}. Give each "
+            "date its time of day."
+        )
 
 
 def _size_is_allowed(sweep: Entry, sizes: list[int]) -> bool:

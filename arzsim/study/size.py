@@ -95,7 +95,7 @@ def check_size(draft: Draft) -> tuple[tuple[float, ...], dict[str, NDArray[np.fl
     cases = math.prod(axis.size for axis in draft.axes)
     values = {**draft.given.values, **draft.swept}
     roads = list(draft.network.roads)
-    needed = [f"{road}.{key}" for road in roads for key in ("length", "v_ref", "gamma")]
+    needed = [f"{road}.{key}" for road in roads for key in ("length", "rho_max", "v_ref", "gamma")]
     needed += [f"simulation.{key}" for key in ("method", "duration", "cell_size", "cfl")]
     if not roads or not all(path in values for path in needed):
         return (), {}

@@ -44,7 +44,7 @@ def refuse_if_never_valid(draft: Draft) -> None:
         ]
         is_sum = rule.reason in _SUMS and not is_swept
         whole = draft.given.entries.get(rule.paths[0].rpartition(".")[0]) if is_sum else None
-        entry = whole or next(filter(None, map(draft.entry, rule.paths)))
+        entry = whole or next(filter(None, map(draft.entry, rule.paths)), draft.root)
         fault = rule.explain(*values)
         entry.complain(f"no case is valid. In the first, {fault}" if is_swept else fault)
     if not hopeless and len(rules) > 1 and _never_valid(draft, rules):

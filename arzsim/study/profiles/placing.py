@@ -13,6 +13,7 @@ from arzsim.files.timeline import Timeline, clocks_change, zone_offsets
 from arzsim.study.profiles.series import Series, Times
 
 _LEEWAY = 1e-8  # hours
+_LONGEST_PLAN = 24  # points; more are taken for measurements
 
 
 class Reach(NamedTuple):
@@ -103,34 +104,27 @@ def _begin(times: Times, start: Start, reach: Reach | None) -> float:
 
 
 def _check_cover(series: Series, start: Start, first: float, last: float) -> None:
-    """A file's last row holds for one more interval. Points given inline need only meet the run."""
+    """A file must cover the run. Points in the study itself may be a plan, which need not."""
     times = series.times
     hours, step = times.hours, times.usual_step
-    span = f"runs from {times.label(0)} to {times.label(-1)}"
-    run = f"the run of {last - first:.4g} h from {start.word}"
-    fix = "Change simulation.start or the duration"
-    if not series.from_file:
-        if len(hours) > 1 and (last < 0 or first > hours[-1] + step):
-            series.entry.note(f"{span}, and so is constant in {run}. {fix}, or write durations.")
-        return
-    if first < -_LEEWAY or last > hours[-1] + step + _LEEWAY:
-        raise Mistake(f"{span}, and so does not cover {run}. {fix}, or add rows.")
-    for at in _gaps(times):
+    end = hours[-1] + step  # the last row holds for one more interval
+    misses = last < 0 or first > end
+    fault = None
+    if first < -_LEEWAY or last > end + _LEEWAY:
+        fault = f"runs from {times.label(0)} to {times.label(-1)}"
+    for at in times.gaps:
         if hours[at] + step - _LEEWAY <= first and last <= hours[at + 1] + _LEEWAY:
-            raise Mistake(
-                f"has a gap from {times.label(at)} to {times.label(at + 1)}, and so does not cover "
-                f"{run}. {fix}, or add rows."
-            )
-
-
-def _gaps(times: Times) -> list[int]:
-    """The rows before each gap. Only rows that mostly come at one interval can have any."""
-    steps, usual = np.diff(times.hours), times.usual_step
-    regular = np.abs(steps - usual) <= 0.1 * usual
-    is_series = regular.sum() >= max(2, 0.6 * len(steps))
-    if not times.timeline:  # a few durations are rather the corners of a plan
-        is_series = is_series and (regular.sum() >= 6 or steps.max() > 6 * usual)
-    return np.flatnonzero(steps > 1.5 * usual).tolist() if is_series else []
+            fault = f"has a gap from {times.label(at)} to {times.label(at + 1)}"
+    if fault is None:
+        return
+    message = (
+        f"{fault}, and so does not cover the run of {last - first:.4g} h from {start.word}. Change "
+        "simulation.start or the duration, or add the times that are missing."
+    )
+    if series.from_file:
+        raise Mistake(message)
+    if len(hours) > _LONGEST_PLAN or (len(hours) > 1 and misses):
+        series.entry.note(message)
 
 
 def note_gaps(series: Series, runs: list[tuple[float, float]] | None) -> None:
@@ -138,7 +132,7 @@ def note_gaps(series: Series, runs: list[tuple[float, float]] | None) -> None:
     times = series.times
     hours, step = times.hours, times.usual_step
     gaps = []
-    for at in _gaps(times):
+    for at in times.gaps:
         begin, end = hours[at] + step + _LEEWAY, hours[at + 1] - _LEEWAY
         if runs is None or any(begin < last and first < end for first, last in runs):
             if zone := _zone_that_skips(times, at):

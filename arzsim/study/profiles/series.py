@@ -47,6 +47,16 @@ class Times:
         return float(steps[np.argmax(counts * (steps > 0))]) if steps.size else 0.0
 
     @cached_property
+    def gaps(self) -> list[int]:
+        """The point before each gap. Only rows that mostly come at one interval can have any."""
+        steps, usual = np.diff(self.hours), self.usual_step
+        regular = np.sum(np.abs(steps - usual) <= 0.1 * usual)
+        is_series = regular >= max(2, 0.5 * len(steps))
+        if not self.timeline:  # a few durations are rather the corners of a plan
+            is_series = is_series and (regular >= 6 or steps.max() > 6 * usual)
+        return np.flatnonzero(steps > 1.5 * usual).tolist() if is_series else []
+
+    @cached_property
     def as_durations(self) -> list[Any]:
         return [spelled(time, TIME) for time in self.hours.tolist()]
 
