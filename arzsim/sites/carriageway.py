@@ -7,7 +7,6 @@ import re
 from itertools import product
 from typing import NamedTuple
 
-import numpy as np
 import pandas as pd
 
 from arzsim.errors import InputError
@@ -59,7 +58,7 @@ def carriageway(
     _check_one(loops, filtered, say)
     loops = _parts(loops, say)
     by_name = loops.groupby("name", sort=False)
-    spread = by_name["km"].max() - by_name["km"].min()
+    spread = _spread(loops, "name")
     if (spread > _ONE_PLACE).any():
         places = loops.loc[loops["name"] == spread.idxmax(), "position"].unique()
         raise InputError(
@@ -70,6 +69,12 @@ def carriageway(
     direction = _direction(loops, len(detectors), options, say)
     order = detectors.sort_values("km", ascending=direction != "falling", kind="stable")
     return Carriageway(loops, order, direction)
+
+
+def _spread(loops: pd.DataFrame, role: str) -> pd.Series:
+    """How many km apart the loops with one label lie."""
+    km = loops[loops[role] != ""].groupby(role, sort=False)["km"]
+    return km.max() - km.min()
 
 
 def _only(loops: pd.DataFrame, keep: pd.Series, role: str, say: Say, why: str = "") -> pd.DataFrame:
@@ -91,7 +96,7 @@ def _described(loops: pd.DataFrame, known: pd.DataFrame, say: Say) -> pd.DataFra
         raise InputError(f"The list of detectors has none of those with readings: {names}.")
     loops = _only(loops, found, own, say, "not in the list of detectors")
     entries = entries[entries[key].isin(loops[own])]
-    spread = entries.groupby(key)["km"].agg(np.ptp)
+    spread = _spread(entries, key)
     if (spread > _ONE_PLACE).any():
         raise InputError(f"The list gives the detector {shown(spread.idxmax())} several positions.")
     if entries[key].duplicated().any():  # the readings are of whole stations
@@ -116,6 +121,8 @@ def _names(loops: pd.DataFrame) -> pd.Series:
     if (loops["lane"] != "").all() and (lanes_of == 1).all() and others_there.any():
         detector = at_position  # each lane has a number of its own
     names = loops["station"]
+    if (_spread(loops, "station") > _ONE_PLACE).any() and (detector != "").all():
+        names = detector  # `site` names the whole road
     for other in (detector, at_position, loops["place"], loops["unnamed"]):
         names = names.where(names != "", other)
     if (names == "").any():

@@ -117,6 +117,12 @@ def find_columns(table: LongTable, options: Options) -> Columns:
     has_time = measures or not located
     time, form = _time(table, headers, found, taken) if has_time else ((), "")
     found = {role: [at for at in each if at not in time] for role, each in found.items()}
+    if "detector" in taken and "station" not in taken:
+        found.pop("station", None)
+    elif time and "detector" not in taken:
+        found["detector"] = [
+            at for at in found.get("detector", ()) if not _numbers_rows(table, at, time)
+        ]
     channels = _channels(table, headers, found, time) if time else ()
     in_channels = {at for each in channels for at in each[:2]}
     roles = {
@@ -131,6 +137,8 @@ def find_columns(table: LongTable, options: Options) -> Columns:
 
 
 def _missing(table: LongTable, role: str) -> InputError:
+    if len(table.headers) == 1:
+        return InputError(f"{table.name} has one column. Part them by commas, semicolons or tabs.")
     return InputError(
         f"{table.name}: found no {role} among the columns {listed(table.headers, most=20)}. "
         f"Name it with --column {role.split()[0]}=HEADER."
@@ -161,6 +169,12 @@ def _cells(table: LongTable, column: int) -> list[str]:
 
 def _mostly(cells: list[str], test: Callable[[str], object]) -> bool:
     return 2 * sum(bool(test(cell)) for cell in cells) > len(cells)
+
+
+def _numbers_rows(table: LongTable, column: int, time: tuple[int, ...]) -> bool:
+    """Whether an `id` is new in each row, also as time goes on."""
+    times = {tuple(row[at] for at in time) for row in table.sample}
+    return len(times) > 2 and len(set(_cells(table, column))) == len(table.sample)
 
 
 def _best(table: LongTable, headers: list[str], role: str, candidates: list[int]) -> int:
@@ -205,13 +219,16 @@ def _time(
     if not day and all(calendar := [first(each) for each in _CALENDAR]):
         day, form = [at for (at,) in calendar], "{}-{}-{}"
     day = day or first(r".*\b(?:date|datum)")  # as numbers, or else reading it will say what
+    if dates and ":" in _cells(table, dates[0])[0] and not clocks:  # the sample is all at midnight
+        return (dates[0],), form
     if clocks:
         return (*day, clocks[0]), f"{form} {{}}" if day else "{}"
     hour, minute = map(first, _HOURS)
     if day and hour and hour != day:
         return (*day, *hour, *minute), form + (" {}:{:0>2}" if minute else " {}:00")
     if dates or len(day) > 1:
-        return tuple(day), form
+        other = [at for at in found.get("time", ()) if at not in day][:1]
+        return (*day, *other), f"{form} {{}}" if other else form
     numbers = [at for at in named if _mostly(_cells(table, at), starts_like_number)]
     numbers.sort(key=lambda at: len(set(_cells(table, at))) == 1)
     if numbers and _mostly(
@@ -248,10 +265,11 @@ def _channels(
         return _unnamed_channels(table, found, time)
     paired = [label for label in flows if label and label in speeds]
     whole = all("" in each or len(each) <= 1 for each in (flows, speeds))
-    if whole or ("" in flows and not paired):
-        return (
-            Channel(*(each.get("", next(iter(each.values()), None)) for each in (flows, speeds))),
-        )
+    if whole:
+        chosen = (each.get("", next(iter(each.values()), None)) for each in (flows, speeds))
+        return (Channel(*chosen),)
+    if len(flows) == 1 or ("" in flows and not paired):
+        raise _several(table, "speed", [headers[at] for at in speeds.values()])
     labels = [label for label in flows or speeds if label]
     if all(map(is_lane, labels)) or all(map(is_class, labels)):
         role = "lane" if is_lane(labels[0]) else "class"

@@ -11,7 +11,7 @@ from arzsim.sites.carriageway import Carriageway
 from arzsim.sites.layout import Doubt
 from arzsim.sites.rows import Rows
 from arzsim.sites.summary import span_text
-from arzsim.sites.suspects import impossible
+from arzsim.sites.suspects import impossible, impossible_speed
 from arzsim.sites.times import Say, may_be_repeated_hour, stamp_text
 
 Values = NDArray[np.float64]
@@ -51,6 +51,7 @@ def gathered(rows: Rows, interval: int, road: Carriageway, say: Say) -> Grid:
         place, size = slot * len(parts) + part, (count, len(parts))
         flow, speed = (_placed(name, own, place, each, size) for each in (own.flow, own.speed))
         repeated += np.isfinite(own.flow).sum() - np.isfinite(flow).sum()
+        speed[(flow == 0) & impossible_speed(speed)] = np.nan  # a mark for no vehicles
         doubt = np.zeros(count, np.uint8)
         if not by_class:  # files leave out the classes that did not pass
             doubt[np.isnan(flow).any(axis=1) & np.isfinite(flow).any(axis=1)] = Doubt.LANE_MISSING

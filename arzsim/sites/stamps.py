@@ -46,7 +46,14 @@ def read_stamps(
         return _from_numbers([text.strip() for (text,) in cells], notation, unit)
     if len(columns.time) == 1:
         return _from_texts([text for (text,) in cells])
-    return _from_texts([columns.time_form.format(*map(str.strip, each)) for each in cells])
+    join = columns.time_form.format
+    return _from_texts([join(_without_clock(day), *map(str.strip, rest)) for day, *rest in cells])
+
+
+@lru_cache(maxsize=2**14)
+def _without_clock(day: str) -> str:
+    """Spreadsheets and databases give a date the time 00:00."""
+    return re.sub(r"[T ]+\d\d?:\d\d.*", "", day).strip()
 
 
 def _from_numbers(

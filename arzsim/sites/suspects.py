@@ -25,13 +25,17 @@ def runs(mask: Mask) -> tuple[NDArray[np.intp], NDArray[np.intp]]:
     return edges[::2], edges[1::2]
 
 
+def impossible_speed(speed: Values) -> Mask:
+    return (speed < 0) | (speed > _TOP_SPEED)
+
+
 def impossible(flow: Values, speed: Values, lanes: float, hours: float) -> Mask:
     """Negative values, speeds and flows beyond any road, and vehicles that pass at no speed."""
     most = _MOST_PER_LANE * (_MOST_LANES if np.isnan(lanes) else lanes)
     if hours < 5 / 60:
         most = 2 * most  # a platoon
     unmoved = (speed == 0) & (flow * hours > 0.999)
-    return (flow < 0) | (flow > most) | (speed < 0) | (speed > _TOP_SPEED) | unmoved
+    return (flow < 0) | (flow > most) | impossible_speed(speed) | unmoved
 
 
 def mark_stuck(

@@ -43,8 +43,8 @@ _ROLES = {
             r"|^km|km$|^miles?$|pk|^x|^distance|hectomet\w*|marker ?post"
         ),
         "kind": r"(?:lane|station|detector|site|sensor) ?type|^type$",
-        "class": r"(?:vehicle|veh) ?(?:class|type|category)|^class$|fahrzeug(?:art|klasse)",
-        "lane": rf"(?:{_LANE}){_ID}$",
+        "class": r"(?:vehicle|veh) ?(?:class|type|category)|^class$|fahrzeug(?:art|klasse)|voertuig\w+",
+        "lane": rf"(?:{_LANE}){_ID}$|^rijstrook",
         "direction": r"direction|dir|\w*richtung|\w*richting|sens|sentido|bound|carriageway$",
         "road": rf"(?:freeway|fwy|highway|hwy|route|road|motorway|autobahn|strasse){_ID}$",
         "station": (
@@ -94,14 +94,18 @@ def words(text: str) -> str:
 @lru_cache(maxsize=4096)
 def role_of(header: str) -> str | None:
     name, unit = split_header(header[:200])
-    for text in (words(name), words(name + " " + unit)):
-        if role := next((role for role, each in _ROLES.items() if each.search(text)), None):
-            # `km/h` or `mph` alone is a speed, though it starts like a position.
-            is_speed = role == "position" and unit_in(header, "speed")
-            return "speed" if is_speed else None if role == "other" else role
-    if unit_in(header, "speed"):
+    texts = words(name), words(f"{name} {unit}")
+    role = next(
+        (role for text in texts for role, each in _ROLES.items() if each.search(text)), None
+    )
+    # Where the words leave it open, the unit tells: `km/h` alone, `location [m]`.
+    if role in (None, "position") and unit_in(header, "speed"):
         return "speed"
-    return "flow" if re.search(rf"\b(?:{_VEHICLES}|vph)\b", words(header)) else None
+    if role is None and re.search(rf"\b(?:{_VEHICLES}|vph)\b", texts[1]):
+        return "flow"
+    if role in (None, "place", "station") and re.fullmatch(r"\D+ (m|mi|km|ft)", texts[1]):
+        return "position"
+    return None if role == "other" else role
 
 
 def quantity_in(text: str) -> str | None:

@@ -56,6 +56,8 @@ SINCE_1900 = (TIME - pd.Timestamp("1899-12-30")) / pd.Timedelta(days=1)
     ("times", "options"),
     [
         ({"Date": TIME.dt.date, "Time": TIME.dt.time}, {}),
+        ({"Date": TIME.dt.strftime("%d/%m/%Y 00:00:00"), "Time": TIME.dt.time}, {}),
+        ({"date": TIME.dt.strftime("%Y%m%d"), "time": TIME.dt.strftime("%H%M")}, {}),
         ({"Date": SINCE_1900.astype(int), "Time": TIME.dt.time}, {}),
         ({"date": TIME.dt.date, "hour": TIME.dt.hour, "minute": TIME.dt.minute}, {}),
         ({key: getattr(TIME.dt, key) for key in ("year", "month", "day", "hour", "minute")}, {}),
@@ -158,6 +160,12 @@ COARSE = TABLE[(TABLE["detector"] != "D1") | (TABLE["time"].dt.minute % 15 == 0)
         (TEXT.replace("km/h", "knots"), {}, "--unit speed=UNIT"),
         (TEXT.replace("veh/5min", "veh/h/lane"), {}, "is per lane"),
         (COARSE.to_csv(index=False, header=HEADER.split(",")), {}, "D1 has readings every 15 min"),
+        (TEXT.replace(",", " "), {}, "one column"),
+        (
+            TEXT.replace("detector", "car speed").replace(",speed", ",bus speed"),
+            {},
+            "speed could be",
+        ),
         (TEXT, {"columns": {"flow": "flwo"}}, "no such header"),
         (TEXT, {"columns": {"flwo": "flow"}}, "Did you mean flow"),
         (TEXT, {"units": {"speed": "km"}}, "such as km/h"),

@@ -153,7 +153,7 @@ def test_rows_by_lane_with_a_list_of_the_lanes(tmp_path):
             f"{loop},9/15/2026 0:00:{second:02},{cells},1,0\n"
             for loop, series in {
                 11: ["3,60", "0,", "2,50"],
-                12: ["1,40", "0,0", ","],
+                12: ["1,40", "0,-1", ","],
                 21: ["5,55", "4,0", "1,70"],
                 99: ["9,9", "9,9", "9,9"],
             }.items()
@@ -181,6 +181,7 @@ def test_rows_by_lane_with_a_list_of_the_lanes(tmp_path):
         "start_meetperiode,id_meetlocatie,kilometer,intensiteit,gem_snelheid",
         "timestamp,sensor_id,position_km,vehicle_count,avg_speed_kph",
         "DateTime,StationName,Chainage (km),Volume,MeanSpeed",
+        "Zeit,Zählstelle,Ort [km],Kfz/5min,km/h",
         "when,site,x [km],n [veh/5min],u [km/h]",
     ],
 )
@@ -196,6 +197,16 @@ def test_columns_that_only_sound_like_readings_are_not_taken(tmp_path):
     more = table.assign(limit=120, top=140.0, occupancy=0.1, samples=10, trucks=3)
     header = "time,detector,km,flow,speed,speed limit,max speed,occupancy,sample count,truck flow"
     assert_holds(observed(saved(tmp_path, more, header)), table)
+
+
+def test_a_row_number_is_no_detector_and_a_whole_road_no_station(tmp_path):
+    table = readings()
+    more = table.assign(km=1000 * table["km"], id=table.index, site="A 1")
+    site = observed(saved(tmp_path, more, "time,detector,location_m,count,speed,id,site"))
+    assert_holds(site, table)
+    more = more.drop(columns=["detector", "site"])
+    site = observed(saved(tmp_path, more, "time,location_m,count,speed,id"))
+    assert site["position"].values.tolist() == [10.25, 10.75, 11.25]
 
 
 @pytest.mark.parametrize("form", ["Lane {lane} {what}", "{what}_{lane}", "L{lane}_{what}"])
