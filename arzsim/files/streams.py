@@ -22,6 +22,7 @@ from numpy.typing import NDArray
 
 from arzsim.errors import InputError
 from arzsim.files import limits
+from arzsim.files.numbers import starts_like_number
 from arzsim.files.problems import Mistake
 from arzsim.files.tables import Recognise, delimiter_of, filled_rows, split_head, text_rows
 from arzsim.files.text import code_page, read_bytes, unicode_encoding
@@ -63,6 +64,14 @@ class LongTable:
     _encoding: str
     _open: Opener
     other_sheets: list["LongTable"] = field(default_factory=list)
+
+    def sampled(self, column: int) -> list[str]:
+        """The filled cells of a column in the first rows."""
+        return [row[column] for row in self.sample if row[column]]
+
+    def is_numeric(self, column: int) -> bool:
+        cells = self.sampled(column)
+        return 2 * sum(map(starts_like_number, cells)) > len(cells)
 
     def blocks(self, columns: Sequence[int]) -> Iterator[Block]:
         """Every row below the header, the empty ones too."""

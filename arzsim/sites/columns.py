@@ -7,21 +7,18 @@ from pathlib import PurePath
 from typing import NamedTuple
 
 from arzsim.errors import InputError
-from arzsim.files.clock import Stamp, read_stamp
-from arzsim.files.numbers import starts_like_number
-from arzsim.files.problems import Mistake, folded, listed, shown, suggestion
+from arzsim.files.problems import folded, listed, shown, suggestion
 from arzsim.files.streams import LongTable
 from arzsim.files.tables import split_header
 from arzsim.sites.options import Options
-from arzsim.sites.words import is_class, is_lane, label_in, quantity_in, role_of, says_end, words
+from arzsim.sites.time_columns import stamp_in, time_columns
+from arzsim.sites.words import is_class, is_lane, label_in, quantity_in, role_of, words
 
 # These tell one row's source from another's.
 LABELS = ("detector", "station", "position", "lane", "class", "lanes")
 LABELS += ("direction", "road", "kind", "place")
 DOUBTS = ("observed", "imputed", "quality")
 QUANTITIES = ("flow", "speed")
-_CALENDAR = ("year|jahr", "month|monat", "day|tag")
-_HOURS = ("hour|stunde|uur|hora|heure", "minute")
 # Caltrans PeMS writes its bulk files without a header. Five fields for each lane follow these.
 _PEMS = ["time", "station", "district", "freeway", "direction", "lane type", "length"]
 _PEMS += ["samples", "% observed", "flow [veh]", "occupancy", "speed [mph]"]
@@ -67,13 +64,6 @@ class Columns:
         return f"{text}; each {across} has its own columns" if across else text
 
 
-def stamp_in(cell: str) -> Stamp | None:
-    try:
-        return read_stamp(cell)
-    except Mistake:
-        return None
-
-
 def is_data(cells: list[str]) -> bool:
     return any(stamp_in(cell) for cell in cells[:20] if not cell.isdigit())
 
@@ -115,7 +105,7 @@ def find_columns(table: LongTable, options: Options) -> Columns:
     # A list of detectors may say since when each has been in use.
     located = any(not re.search(r"\d", headers[at]) for at in found.get("position", ()))
     has_time = measures or not located
-    time, form = _time(table, headers, found, taken) if has_time else ((), "")
+    time, form = time_columns(table, headers, found, "time" in taken) if has_time else ((), "")
     found = {role: [at for at in each if at not in time] for role, each in found.items()}
     if "detector" in taken and "station" not in taken:
         found.pop("station", None)
@@ -163,18 +153,10 @@ def _headers(table: LongTable) -> list[str]:
     return table.headers
 
 
-def _cells(table: LongTable, column: int) -> list[str]:
-    return [row[column] for row in table.sample if row[column]]
-
-
-def _mostly(cells: list[str], test: Callable[[str], object]) -> bool:
-    return 2 * sum(bool(test(cell)) for cell in cells) > len(cells)
-
-
 def _numbers_rows(table: LongTable, column: int, time: tuple[int, ...]) -> bool:
     """Whether an `id` is new in each row, also as time goes on."""
     times = {tuple(row[at] for at in time) for row in table.sample}
-    return len(times) > 2 and len(set(_cells(table, column))) == len(table.sample)
+    return len(times) > 2 and len(set(table.sampled(column))) == len(table.sample)
 
 
 def _best(table: LongTable, headers: list[str], role: str, candidates: list[int]) -> int:
@@ -185,7 +167,7 @@ def _best(table: LongTable, headers: list[str], role: str, candidates: list[int]
         return (loops or named or candidates)[0]
     if role != "position" or len(candidates) == 1:
         return candidates[0]
-    numeric = [at for at in candidates if _mostly(_cells(table, at), starts_like_number)]
+    numeric = [at for at in candidates if table.is_numeric(at)]
     absolute = [at for at in numeric if "abs" in words(headers[at])] or numeric or candidates
     if len(absolute) > 1:
         raise _several(table, role, [headers[at] for at in absolute])
@@ -196,65 +178,6 @@ def _several(table: LongTable, role: str, headers: list[str]) -> InputError:
     return InputError(
         f"{table.name}: the {role} could be {listed(headers)}. Name it with --column {role}=HEADER."
     )
-
-
-def _time(
-    table: LongTable, headers: list[str], found: dict, given: dict
-) -> tuple[tuple[int, ...], str]:
-    """The columns of the stamp, and a format that joins their cells."""
-    named = [*found.get("date", ()), *found.get("time", ())]
-    named.sort(key=lambda at: says_end(headers[at]))
-    full, dates, clocks = _by_content(table, named, True)
-    if not full and not clocks and "time" not in given:
-        others = [at for at in range(len(headers)) if at not in named]
-        full, more, clocks = _by_content(table, others, False)
-        dates += more
-    if full and not (clocks and "time" in given):
-        return (full[0],), "{}"
-
-    def first(pattern: str) -> list[int]:
-        return [at for at in named if re.search(rf"^(?:{pattern})\b", words(headers[at]))][:1]
-
-    day, form = dates[:1], "{}"
-    if not day and all(calendar := [first(each) for each in _CALENDAR]):
-        day, form = [at for (at,) in calendar], "{}-{}-{}"
-    day = day or first(r".*\b(?:date|datum)")  # as numbers, or else reading it will say what
-    if dates and ":" in _cells(table, dates[0])[0] and not clocks:  # the sample is all at midnight
-        return (dates[0],), form
-    if clocks:
-        return (*day, clocks[0]), f"{form} {{}}" if day else "{}"
-    hour, minute = map(first, _HOURS)
-    if day and hour and hour != day:
-        return (*day, *hour, *minute), form + (" {}:{:0>2}" if minute else " {}:00")
-    if dates or len(day) > 1:
-        other = [at for at in found.get("time", ()) if at not in day][:1]
-        return (*day, *other), f"{form} {{}}" if other else form
-    numbers = [at for at in named if _mostly(_cells(table, at), starts_like_number)]
-    numbers.sort(key=lambda at: len(set(_cells(table, at))) == 1)
-    if numbers and _mostly(
-        _cells(table, numbers[0]), lambda cell: not re.search("[:/]|\\d-", cell)
-    ):
-        return (numbers[0],), ""
-    return tuple(named[:1]), "{}"  # reading it will say what is wrong with it
-
-
-def _by_content(table: LongTable, columns: list[int], named: bool) -> tuple[list[int], ...]:
-    """Those that hold dates with times, dates, and times. Bare digits count only if `named` so."""
-    full, dates, clocks = [], [], []
-    for at in columns:
-        cells = _cells(table, at)[:50]
-        stamps = [
-            stamp for cell in cells if (named or not cell.isdigit()) and (stamp := stamp_in(cell))
-        ]
-        if 2 * len(stamps) <= len(cells):
-            continue
-        if not stamps[0].days:
-            clocks.append(at)
-        elif any(stamp.clock for stamp in stamps):
-            full.append(at)
-        else:
-            dates.append(at)
-    return full, dates, clocks
 
 
 def _channels(
@@ -306,7 +229,7 @@ def _unnamed_channels(table: LongTable, found: dict, time: tuple[int, ...]) -> t
     role = quantity_in(PurePath(table.name).name) or quantity_in(title)
     rest = [at for each in (None, "position", "detector", "station") for at in found.get(each, ())]
     in_rows = 2 * len({tuple(row[at] for at in time) for row in table.sample}) <= len(table.sample)
-    numeric = [at for at in sorted(rest) if _mostly(_cells(table, at), starts_like_number)]
+    numeric = [at for at in sorted(rest) if table.is_numeric(at)]
     if not role or not numeric or in_rows or table.headers[0] == "1":
         raise _missing(table, "flow or speed")
     return tuple(

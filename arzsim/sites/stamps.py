@@ -18,8 +18,9 @@ from arzsim.files.problems import Mistake
 from arzsim.files.streams import LongTable
 from arzsim.files.tables import split_header
 from arzsim.files.units import TIME, Unit, parse_unit
-from arzsim.sites.columns import Columns, stamp_in
+from arzsim.sites.columns import Columns
 from arzsim.sites.options import Options
+from arzsim.sites.time_columns import stamp_in
 
 DAY = 86400
 EPOCH = date(1970, 1, 1).toordinal()

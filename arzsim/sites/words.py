@@ -43,7 +43,9 @@ _ROLES = {
             r"|^km|km$|^miles?$|pk|^x|^distance|hectomet\w*|marker ?post"
         ),
         "kind": r"(?:lane|station|detector|site|sensor) ?type|^type$",
-        "class": r"(?:vehicle|veh) ?(?:class|type|category)|^class$|fahrzeug(?:art|klasse)|voertuig\w+",
+        "class": (
+            r"(?:vehicle|veh) ?(?:class|type|category)|^class$|fahrzeug(?:art|klasse)|voertuig\w+"
+        ),
         "lane": rf"(?:{_LANE}){_ID}$|^rijstrook",
         "direction": r"direction|dir|\w*richtung|\w*richting|sens|sentido|bound|carriageway$",
         "road": rf"(?:freeway|fwy|highway|hwy|route|road|motorway|autobahn|strasse){_ID}$",
