@@ -102,9 +102,12 @@ def series_setting(series: xr.Dataset, path: str) -> xr.DataArray:
 
 def interval_of(series: xr.Dataset) -> float:
     """In hours."""
-    times = study_of(series).record_times if is_simulated(series) else series["time"].values
+    times = series["time"].values
+    if len(times) < 2:
+        raise InputError("this needs at least two intervals; record more often")
     step = times[1] - times[0]
-    return float(step / pd.Timedelta(hours=1) if isinstance(step, np.timedelta64) else step)
+    seconds = step / np.timedelta64(1, "s") if times.dtype.kind in "mM" else 3600 * step
+    return round(float(seconds), 6) / 3600
 
 
 def pairs_of(series: xr.Dataset, upstream: Any = None, downstream: Any = None) -> list[Pair]:

@@ -51,10 +51,10 @@ def doubts(site: xr.Dataset) -> list[str]:
     return lines
 
 
-def describe(site: xr.Dataset) -> str:
-    """The extent, how the files were read, a row for each detector, and the doubts."""
+def detector_table(site: xr.Dataset) -> pd.DataFrame:
+    """A row for each detector, rounded for reading."""
     flow, speed = site["flow"].to_pandas(), site["speed"].to_pandas()
-    table = pd.DataFrame(
+    return pd.DataFrame(
         {
             "detector": [shown(name) for name in site["detector"].values],
             "position [km]": site["position"].values.round(3),
@@ -64,6 +64,12 @@ def describe(site: xr.Dataset) -> str:
             "suspect [%]": (100 * site["suspect"].values.mean(axis=0)).round(1),
         }
     )
-    rows = table.astype(object).fillna("-").to_string(index=False, max_rows=_MOST_ROWS)
+
+
+def describe(site: xr.Dataset) -> str:
+    """The extent, how the files were read, a row for each detector, and the doubts."""
+    rows = (
+        detector_table(site).astype(object).fillna("-").to_string(index=False, max_rows=_MOST_ROWS)
+    )
     notes = site.attrs.get("notes", "").splitlines()
     return "\n".join([f"A site of {extent(site)}", *notes, "", rows, "", *doubts(site)]).rstrip()
