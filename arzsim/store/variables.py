@@ -54,7 +54,6 @@ _DETECTORS: list[_Row] = [
     ("detectors/density", ("time", "detector"), "veh/km", "mean density since the previous record"),
     ("detectors/speed", ("time", "detector"), "km/h", "flow over density"),
 ]
-_COMPUTED = False
 _FIELDS = [("density", "veh/km"), ("speed", "km/h")]
 _FLAGS: dict[str, type[IntEnum]] = {"merge_case": MergeCase, "status": Status, "reason": Reason}
 
@@ -93,10 +92,10 @@ def variables_of(study: Study) -> tuple[Variable, ...]:
     }
     rows = list(_ALWAYS)
     if uses_godunov(study):
-        rows += _GODUNOV + (_LATER_GODUNOV if _COMPUTED else [])
+        rows += _GODUNOV + _LATER_GODUNOV
     if study.record_times:
         rows += _SERIES
-    if study.detectors and _COMPUTED:
+    if study.detectors:
         rows += _DETECTORS
     variables = []
     for row in rows:
