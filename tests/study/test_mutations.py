@@ -10,11 +10,11 @@ import pytest
 
 from arzsim import InputError, load_study
 from arzsim.flags import Status
-from arzsim.study import case_cost
+from arzsim.study import case_cost, implied, remarks
 from arzsim.sweep.compute import compute_cases
 
 DATA = Path(__file__).parents[1] / "data"
-STUDY = (DATA / "every_key.yaml").read_text()
+STUDIES = [DATA / "every_key.yaml", DATA / "every_key_motorway.yaml"]
 COUNTS = (DATA / "every_key.csv").read_text()
 TOKEN = re.compile(r"[\w.%/]+(?: (?:m|s|min|mph|%)\b)?|\s+|.")
 NUMBERS = ["0", "1", "0.5", "3", "1e-9", "1e-300", "1e9", "1e15", "1e400", "-1", "1,500", "1/3"]
@@ -33,6 +33,7 @@ TEXTS = [
     "\0",
     "riemann",
     "lwr",
+    "none",
 ]
 OBJECTS = [
     *(None, True, b"x", 1j, 10**400, float("nan"), -1, 0, 2, 0.5, "", "1 s", "link", "\ud800"),
@@ -71,6 +72,7 @@ def outcome(source, rng):
         assert str(error).encode()
         return "refused"
     assert load_study(json.loads(json.dumps(study.resolved))).settings == study.settings
+    assert "".join(remarks(study) + implied(study)).isprintable()
     if case_cost(study) > AFFORDABLE:
         return "too slow to try"
     positions = [np.array(rng.choices(range(size), k=3)) for size in study.shape]
@@ -86,7 +88,8 @@ def test_mutated_files(tmp_path):
     rng, outcomes = random.Random(1), []
     for _ in range(500):
         in_study = rng.random() < 0.75
-        study = mutated_text(STUDY, rng) if in_study else STUDY
+        text = rng.choice(STUDIES).read_text()
+        study = mutated_text(text, rng) if in_study else text
         (tmp_path / "s.yaml").write_text(study, encoding="utf-8")
         counts = COUNTS if in_study else mutated_text(COUNTS, rng)
         (tmp_path / "every_key.csv").write_text(counts, encoding="utf-8")
@@ -97,9 +100,9 @@ def test_mutated_files(tmp_path):
 @pytest.mark.slow
 def test_mutated_mappings():
     rng, outcomes = random.Random(1), []
-    resolved = json.dumps(load_study(DATA / "every_key.yaml").resolved)
+    resolved = [json.dumps(load_study(path).resolved) for path in STUDIES]
     for _ in range(600):
-        data = json.loads(resolved)
+        data = json.loads(rng.choice(resolved))
         holder, key = rng.choice(list(slots(data)))
         if rng.random() < 0.15:
             del holder[key]

@@ -8,7 +8,10 @@ from arzsim import load_study
 from arzsim.study import json_schema
 
 ROOT = Path(__file__).parents[2]
-STUDIES = [*sorted(ROOT.glob("config/studies/*.yaml")), ROOT / "tests/data/every_key.yaml"]
+STUDIES = [
+    *sorted(ROOT.glob("config/studies/*.yaml")),
+    *sorted(ROOT.glob("tests/data/every_key*.yaml")),
+]
 
 
 @pytest.fixture(scope="module")
