@@ -36,7 +36,7 @@ def constraints(
     values: Values,
 ) -> list[Constraint]:
     """Those whose paths all have values."""
-    found = []
+    found: list[Constraint] = []
     for road in roads:
         found += _of_road(road, values)
         if f"{road}.capacity" in values:

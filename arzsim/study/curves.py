@@ -109,7 +109,7 @@ def sum_in_time(paths: Sequence[str], case: Mapping[str, Any]) -> Points:
     return times, total
 
 
-def _exact(times: Floats) -> Floats:
+def _exact(times: NDArray[Any]) -> Floats:
     """In whole microseconds, so that a sum of times equals the time that one would type."""
     return np.rint(times * HOUR) / HOUR + 0.0
 

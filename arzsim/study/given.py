@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
+from typing import Any
 from zoneinfo import ZoneInfo
 
 from arzsim.files.entry import Entry, is_null
@@ -50,7 +51,7 @@ class Given:
             self._take_profile(path, entry, key)
             return
         how = [entry.source.notation] if isinstance(key, Quantity) else []
-        value = entry.attempt(key.read, *how)
+        value: Any = entry.attempt(key.read, *how)
         if value is not None:
             self.values[path] = value
 

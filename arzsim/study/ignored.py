@@ -125,7 +125,7 @@ def _under_lwr(study: Study, values: dict[str, Any], has_time: bool) -> Iterator
     why = "under model lwr, speed follows from density alone. Use model: arz, or do without."
     fed = {road for junction in study.junctions for road in junction.outgoing}
     # One discharge is often given to all roads at once, and then it acts where it can.
-    acting = [values.get(f"{road}.discharge") for road in fed]
+    acting = [values.get(f"{road}.discharge", 0) for road in fed]
     for road in study.roads:
         yield _Ignored(f"{road}.gamma", why)
         yield _Ignored(f"{road}.speed", why)

@@ -120,6 +120,6 @@ def _read_merge_priority(given: Given, junction: Junction, entry: Entry) -> None
             "second has the rest."
         )
     elif (share := by_road[second].attempt(keys.PRIORITY.read, entry.source.notation)) is not None:
-        total = share + float(given.values.setdefault(path, float(rest_of(share))))  # type: ignore[arg-type]
-        if abs(total - 1) > SUM_TOLERANCE:
-            entry.complain(wrong_sum(total))
+        own = given.values.setdefault(path, float(rest_of(share)))
+        if isinstance(own, float) and abs(own + share - 1) > SUM_TOLERANCE:
+            entry.complain(wrong_sum(own + share))

@@ -36,11 +36,7 @@ def load_study(
     Raises InputError with everything that is wrong.
     """
     if isinstance(source, Study):
-        if not overrides:
-            return source
-        changed = load_study(source.resolved, overrides)
-        notes = tuple(dict.fromkeys(source.notes + changed.notes))
-        return replace(changed, optimize=changed.optimize or source.optimize, notes=notes)
+        return _changed(source, overrides) if overrides else source
     if isinstance(source, Mapping):
         name = None
         root = Entry(source, "", Location("study"), Source(Problems(), Path(), Notation()))
@@ -52,6 +48,19 @@ def load_study(
         changed = apply_overrides(root.value, root.place, overrides, root.source.problems)
         root = replace(root, value=changed)
     return _validate(root, name)
+
+
+def _changed(study: Study, overrides: Mapping[str, Any]) -> Study:
+    """It keeps what `resolved` leaves out."""
+    data = dict(study.resolved)
+    if study.optimize and any(str(path).partition(".")[0] == "optimize" for path in overrides):
+        data["optimize"] = study.optimize.value
+    changed = load_study(data, overrides)
+    optimize = changed.optimize if "optimize" in data else changed.optimize or study.optimize
+    if optimize and study.optimize:  # its files are still relative to the study file
+        optimize = replace(optimize, source=study.optimize.source)
+    notes = tuple(dict.fromkeys(study.notes + changed.notes))
+    return replace(changed, optimize=optimize, notes=notes)
 
 
 def study_files(path: str | os.PathLike[str]) -> list[Path]:

@@ -28,6 +28,7 @@ def remarks(study: Study) -> list[str]:
         *study.notes,
         *ignored_settings(study),
         *_empty_links(study, values),
+        *_first_instant(study, values),
         *_unrecorded_end(study, values),
         *_unchecked_ranges(study, values),
         *_too_much_for_a_lane(study, values),
@@ -42,6 +43,18 @@ def _empty_links(study: Study, values: dict[str, Any]) -> Iterator[str]:
         yield (
             f"method riemann solves each junction alone, so no traffic leaves {listed(empty)}, "
             "whatever flows in. Give such a road a `density`, or use method: godunov."
+        )
+
+
+def _first_instant(study: Study, values: dict[str, Any]) -> Iterator[str]:
+    fed = [road for junction in study.junctions for road in junction.outgoing]
+    real = [road for road in fed if f"{road}.capacity" in values]
+    methods, models = (words_of(values, f"simulation.{key}") for key in ("method", "model"))
+    if real and "riemann" in methods and "arz" in models:
+        yield (
+            "under model arz, method riemann sees only the first instant, before traffic relaxes, "
+            f"so more than its capacity may flow into {listed(real)}. Use method: godunov, or "
+            "model: lwr."
         )
 
 

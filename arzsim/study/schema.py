@@ -147,7 +147,7 @@ def _quantity(key: Quantity) -> Schema:
         "exclusiveMinimum" if key.positive else "minimum": key.minimum,
         "maximum": key.maximum,
     }
-    schema = {**_VALUE, **bounds, "pattern": _NUMBER}
+    schema: Schema = {**_VALUE, **bounds, "pattern": _NUMBER}
     if key.dimension.needs_unit:
         schema |= {"minimum": 0, "maximum": 0, "pattern": _NUMBER_AND_UNIT}
     if key.minimum < 0:

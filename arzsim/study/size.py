@@ -65,18 +65,16 @@ def _work(roads: Sequence[str], values: Values) -> Work:
         return Work(float(sum(cells)), float(steps))
 
 
-def _real_road_w(road: str, values: Values) -> tuple[float, float]:
+def _real_road_w(road: str, values: Values) -> tuple[np.float64, np.float64]:
     """The largest w on V and the pressure of a jam, over the valid corners of the swept values."""
     names = ("rho_max", "v_ref", "gamma", "capacity", "critical_speed", "discharge")
     given = {name: values[f"{road}.{name}"] for name in names if f"{road}.{name}" in values}
     ends = (sorted({np.min(each), np.max(each)}) for each in given.values())
     corners = dict(zip(given, np.array(list(product(*ends))).T, strict=True))
     laws, gamma = diagram(**corners), corners["gamma"]
-    valid = laws.wave_speed > 0
-    w, jam = largest_w(laws, gamma)[valid], (laws.v_p / gamma)[valid]
-    return w[np.isfinite(w)].max(initial=np.max(given["v_ref"])), jam[np.isfinite(jam)].max(
-        initial=0
-    )
+    w, jam = largest_w(laws, gamma), laws.v_p / gamma
+    valid = (laws.wave_speed > 0) & np.isfinite(w)
+    return w[valid].max(initial=np.max(given["v_ref"])), jam[valid].max(initial=0)
 
 
 def _made_points(values: Values) -> dict[str, float]:

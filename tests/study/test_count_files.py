@@ -10,6 +10,7 @@ from arzsim import InputError, load_study
 from arzsim.study import remarks
 from arzsim.study.compare import same_setting
 from arzsim.study.curves import curves_of
+from arzsim.sweep.compute import compute_cases
 
 TWO_STARTS = Path(__file__).parents[1] / "data/cases/two_starts.yaml"
 BERLIN = ZoneInfo("Europe/Berlin")
@@ -69,6 +70,7 @@ def test_a_start_places_files_by_their_stamps():
     assert points(study, "main.demand") == ([0, 1, 2], [3500, 1000, 1000])
     assert points(study, "ramp.demand") == ([0, 1, 2], [1500, 200, 200])
     assert remarks(study) == []
+    assert compute_cases(study, [])["time_spent"] == pytest.approx(486.06, abs=0.005)
 
 
 @pytest.mark.parametrize("start", ["2025-05-06 06:00", "2025-05-06 07:01"])

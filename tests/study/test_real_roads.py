@@ -144,6 +144,13 @@ def test_a_new_name_may_be_that_of_a_road_or_an_axis(desk):
     assert names == ["delay_result_result", "distance"]
 
 
+def test_the_optimize_section_of_a_loaded_study_can_be_changed(desk):
+    study = desk.load(*top("optimize: {minimize: delay}"))
+    section = load_study(study, {"optimize.seed": 1}).optimize
+    assert (section.value, section.source.folder) == ({"minimize": "delay", "seed": 1}, desk.folder)
+    assert load_study(study, {"optimize": None}).optimize is None
+
+
 def test_a_run_ignores_the_optimize_section(desk):
     study = desk.load(*top("optimize: {minimize: delay}"), overrides={"optimize.budget": "9"})
     assert study.resolved == desk.load().resolved

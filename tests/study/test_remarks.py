@@ -10,6 +10,7 @@ DATA = ROOT / "tests/data"
 RIEMANN = {"simulation": {"method": "riemann"}}
 LWR = {"simulation.model": "lwr", **{f"road{n}.gamma": None for n in (1, 2, 3)}}
 REAL = {"road3.capacity": 1800, "road3.gamma": None}
+REAL_ENTRY = {"road1.capacity": 2600}
 
 
 def axis(path, *values):
@@ -24,13 +25,14 @@ def axis(path, *values):
         LWR,
         REAL,
         REAL | LWR,
-        REAL | RIEMANN,
+        REAL_ENTRY | RIEMANN,
+        REAL | RIEMANN | LWR,
         LWR | {"road1.gamma": 1, "road1.relaxation": "none"},
         REAL
         | LWR
         | {"road1.capacity": 2000}
         | axis(["road1.discharge", "road3.discharge"], 0.8, 1),
-        REAL | axis("simulation.method", "riemann", "godunov"),
+        REAL_ENTRY | axis("simulation.method", "riemann", "godunov"),
         {"road1.relaxation": "18 s"} | axis("simulation.model", "arz", "lwr"),
         RIEMANN | {"road2.metering": 900},
         {"merge.priority": 0.7} | axis("merge.rule", "pareto", "haut_bastin"),
@@ -57,8 +59,12 @@ def test_no_false_alarm(desk, changes):
         ),
         (RIEMANN | {"road3.downstream_speed": 20}, "road3.downstream_speed has no effect"),
         (RIEMANN | {"road3.metering": 900}, "road3.metering has no effect"),
-        (RIEMANN | REAL | {"road3.relaxation": "9 s"}, "road3.relaxation has no effect"),
-        (RIEMANN | REAL | {"road3.speed_limit": 60}, "road3.speed_limit has no effect"),
+        (RIEMANN | REAL_ENTRY | {"road1.relaxation": "9 s"}, "road1.relaxation has no effect"),
+        (
+            RIEMANN | REAL_ENTRY | {"road1.speed_limit": 60, "road1.speed": 70},
+            "road1.speed_limit has no",
+        ),
+        (RIEMANN | REAL, "more than its capacity may flow into road3"),
         (
             {"road1.density": 9} | axis("simulation.method", "riemann", "godunov"),
             "in the riemann cases",

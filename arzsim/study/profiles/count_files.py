@@ -105,7 +105,7 @@ def _times(table: Table, columns: list[int], profile: GivenProfile) -> Times | N
         file.complain(f"has {len(table.lines):,} times; the limit is {limits.PROFILE_POINTS:,}.")
         return None
     cells = time_cells(table, columns)
-    times = cells and read_times(cells, profile.zone)
+    times = read_times(cells, profile.zone) if cells else None
     if not times or (np.diff(times.hours) > 0).all():
         return times
     times = _without_repeats(times, table)

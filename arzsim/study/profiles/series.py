@@ -89,9 +89,9 @@ def read_times(cells: RawValues, zone: ZoneInfo | None) -> Times | None:
     rows = np.arange(len(cells.values))
     if are_clock_times(cells.values):
         timeline = read_timeline(cells, zone)
-        return timeline and Times(cells, timeline.hours, timeline, rows)
+        return Times(cells, timeline.hours, timeline, rows) if timeline else None
     column = read_column(cells, [keys.PROFILE_TIME])
-    return column and Times(cells, column.values, None, rows)
+    return Times(cells, column.values, None, rows) if column else None
 
 
 def zone_that_repeats(times: Times, index: int) -> str | None:
