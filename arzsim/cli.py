@@ -9,6 +9,7 @@ from arzsim.commands import (  # noqa: F401 (importing plot_* registers the kind
     analyze,
     plot,
     plot_paper,
+    plot_records,
     plot_results,
     plot_studies,
     project,
