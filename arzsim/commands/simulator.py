@@ -36,9 +36,7 @@ def local_simulator(dataset: xr.Dataset) -> Iterator[Simulator]:
     def simulate(study: Study, positions: Sequence[NDArray[np.intp]]) -> dict[str, NDArray[Any]]:
         def run(start: int) -> dict[str, NDArray[Any]]:
             results = compute_cases(study, [each[start : start + batch] for each in positions])
-            return {
-                name: results[name] for name in ("outflow", "unserved", "drift") if name in results
-            }
+            return {name: each for name, each in results.items() if "/" not in name}
 
         warm_up(stored, say)
         parts = list(pool.map(run, range(0, positions[0].size, batch)))

@@ -22,8 +22,16 @@ from tests.sweep.support import SHORT, merge
 FIXTURE = Path(__file__).parents[1] / "data" / "format-1.zarr"
 RECORDED = {**SHORT, "record": {"every": "30 s", "fields": True}}
 PER_JUNCTION = ["outflow", "unserved", "mixed_w", "merge_case"]
-PER_ROAD = ["flux", "flux_ratio", "desired_flux", "entry_flux", "queue", "peak_density"]
-PER_CASE = ["status", "reason", "time_spent", "drift", "mass_error"]
+PER_ROAD = [
+    "flux",
+    "flux_ratio",
+    "desired_flux",
+    "entry_flux",
+    "queue",
+    "peak_density",
+    "peak_queue",
+]
+PER_CASE = ["status", "reason", "time_spent", "drift", "mass_error", "distance", "delay"]
 
 
 @pytest.fixture(scope="module")
