@@ -83,7 +83,7 @@ def curve_of(
     if period := case.get(f"{path}.repeat"):
         times, values = _repeated((times, values), stepwise, period, delay, duration)
     elif profile.begins:
-        times, values = _within((_exact(times + delay), values), duration)
+        times, values = _within((_exact(times + delay), values), stepwise, duration)
     elif delay:
         times = _exact(times + delay)
     if size := case.get(f"{path}.noise.size"):
@@ -114,11 +114,12 @@ def _exact(times: NDArray[Any]) -> Floats:
     return np.rint(times * HOUR) / HOUR + 0.0
 
 
-def _within(points: Points, duration: float) -> Points:
+def _within(points: Points, stepwise: bool, duration: float) -> Points:
     """Without the points that a run does not feel."""
     times, values = points
     first = max(0, int(np.searchsorted(times, 0, "right")) - 1)
-    end = max(first, int(np.searchsorted(times, duration))) + 1
+    during = int(np.searchsorted(times, duration))
+    end = max(first + 1, during if stepwise else during + 1)
     return times[first:end], values[first:end]
 
 
@@ -130,7 +131,8 @@ def _repeated(points: Points, stepwise: bool, period: float, delay: float, end: 
         times, values = times[:-1], values[:-1]
     starts = np.arange(math.floor(-delay / period) - 1, math.ceil((end - delay) / period) + 1)
     times = np.maximum.accumulate(_exact((starts[:, np.newaxis] * period + delay + times).ravel()))
-    return _within(_without_doubles((times, np.tile(values, len(starts))), stepwise), end)
+    points = _without_doubles((times, np.tile(values, len(starts))), stepwise)
+    return _within(points, stepwise, end)
 
 
 def _with_noise(points: Points, stepwise: bool, every: float, factors: Floats) -> Points:

@@ -67,8 +67,8 @@ def test_a_start_places_files_by_their_stamps():
     study = load_study(
         TWO_STARTS, {"simulation.start": "2025-05-06 07:00", "simulation.duration": "2 h"}
     )
-    assert points(study, "main.demand") == ([0, 1, 2], [3500, 1000, 1000])
-    assert points(study, "ramp.demand") == ([0, 1, 2], [1500, 200, 200])
+    assert points(study, "main.demand") == ([0, 1], [3500, 1000])
+    assert points(study, "ramp.demand") == ([0, 1], [1500, 200])
     assert remarks(study) == []
     assert compute_cases(study, [])["time_spent"] == pytest.approx(486.06, abs=0.005)
 
@@ -219,6 +219,10 @@ def test_an_axis_of_days_can_grow_with_its_file(load, refusal):
     assert "does not cover the run of 2 h from 2026-04-15 06:00" in refusal(days(2), **longer)
     assert same_setting(old, load(days(3), **longer), "road2.demand")
     assert not same_setting(old, load(days(3).replace(",4\n", ",9\n"), **longer), "road2.demand")
+    to_the_end = [
+        load(days(n), "interpolate: step", start="2026-04-13 06:00", duration="3 h") for n in (1, 2)
+    ]
+    assert same_setting(*to_the_end, "road2.demand")
     assert "has a gap" in refusal(days(3), start="2026-04-13 12:00")
 
 
