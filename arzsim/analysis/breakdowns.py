@@ -96,7 +96,7 @@ def _event_table(
     if is_simulated(survey.series):
         starts = np.round(starts - survey.hours, 12)
     blanks = {"upstream": "", "downstream": "", "ended": False}
-    kinds = {"upstream": object, "downstream": object, "ended": bool}
+    kinds: dict[str, Any] = {"upstream": object, "downstream": object, "ended": bool}
     if starts.dtype.kind == "M":
         blanks["start"], kinds["start"] = "NaT", starts.dtype
     shape = (*survey.shape, max(map(len, by_case.values()), default=0))

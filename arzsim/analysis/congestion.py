@@ -41,8 +41,8 @@ def thresholds(series: xr.Dataset, threshold: Threshold = None) -> xr.DataArray:
     if not is_simulated(series):
         return xr.DataArray(MEASURED_THRESHOLD)
     roads = series["detector_road"].values.tolist()
-    speeds = {road: _speed_at_capacity(series, road) for road in set(roads)}
-    return _OF_CRITICAL_SPEED * xr.concat(xr.broadcast(*map(speeds.get, roads)), "detector")
+    speeds = xr.broadcast(*(_speed_at_capacity(series, road) for road in roads))
+    return _OF_CRITICAL_SPEED * xr.concat(speeds, "detector")
 
 
 def _speed_at_capacity(series: xr.Dataset, road: str) -> xr.DataArray:
@@ -55,7 +55,7 @@ def _speed_at_capacity(series: xr.Dataset, road: str) -> xr.DataArray:
         {path: each.values for path, each in zip(given, values, strict=True)}, road
     )
     critical = values[0].copy(data=diagram.critical_speed)
-    return np.fmin(critical, series_setting(series, f"{road}.speed_limit"))
+    return xr.ufuncs.fmin(critical, series_setting(series, f"{road}.speed_limit"))
 
 
 def _speed(threshold: float | str) -> float:

@@ -168,7 +168,7 @@ def _along_routes(series: xr.Dataset) -> list[Pair]:
     for at in np.argsort(series["position"].values, kind="stable"):
         road, name = (str(series[key].values[at]) for key in ("detector_road", "detector"))
         on_road.setdefault(road, []).append(name)
-    pairs = []
+    pairs: list[Pair] = []
     for road, names in on_road.items():
         pairs += pairwise(names)
         ahead = list(onward.get(road, ()))

@@ -60,7 +60,7 @@ def breakdown_probability(
     flow = _flows(list(samples.values()))
     dims = [*(survey.dims[at] for at in kept), "pair"]
     shape = [*(survey.shape[at] for at in kept), len(survey.pairs)]
-    estimates = [_estimate(*samples[line], flow) for line in np.ndindex(*shape)]
+    estimates = [_estimate(flow, *samples[line]) for line in np.ndindex(*shape)]
     variables = {}
     for name in _MEANINGS:
         values = np.array([each[name] for each in estimates])
@@ -109,7 +109,7 @@ def _flows(samples: list[tuple[Values, ...]]) -> Values:
     return np.union1d(observed, np.arange(lowest, highest + _FLOW_STEP, _FLOW_STEP))
 
 
-def _estimate(observed: Values, censored: Values, flow: Values) -> dict[str, Any]:
+def _estimate(flow: Values, observed: Values, censored: Values) -> dict[str, Any]:
     from scipy import stats
 
     everything = np.concatenate([observed, censored])

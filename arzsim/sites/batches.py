@@ -42,13 +42,14 @@ class Batch:
             raise InputError(f"{self.name}: {mistake}") from None
 
     def read(self, progress: Callable[[LongTable, float], None]) -> None:
-        parts, loops = [], []
+        parts = []
+        loops: list[pd.DataFrame] = []
         notes = [f"{PurePath(self.name).name}: {self.columns}."]
         for reader in self.readers:
             if found := reader.read(partial(progress, reader.table)):
                 rows = joined(found)
                 notes.append(add_date(reader.table, rows.stamp, rows.loop, self._options.day))
-                parts.append(rows._replace(loop=rows.loop + sum(map(len, loops))))
+                parts.append(rows._replace(loop=rows.loop + sum(len(each) for each in loops)))
             notes.append(reader.note())
             labels = pd.DataFrame(list(reader.loops), columns=list(LABELS), dtype=object)
             loops.append(labels.assign(km=self._positions(reader, labels), unnamed=_name(reader)))

@@ -15,8 +15,10 @@ from arzsim.sites.time_columns import stamp_in, time_columns
 from arzsim.sites.words import is_class, is_lane, label_in, quantity_in, role_of, words
 
 # These tell one row's source from another's.
-LABELS = ("detector", "station", "position", "lane", "class", "lanes")
-LABELS += ("direction", "road", "kind", "place")
+LABELS = (
+    *("detector", "station", "position", "lane", "class", "lanes"),
+    *("direction", "road", "kind", "place"),
+)
 DOUBTS = ("observed", "imputed", "quality")
 QUANTITIES = ("flow", "speed")
 # Caltrans PeMS writes its bulk files without a header. Five fields for each lane follow these.
@@ -189,8 +191,8 @@ def _channels(
     paired = [label for label in flows if label and label in speeds]
     whole = all("" in each or len(each) <= 1 for each in (flows, speeds))
     if whole:
-        chosen = (each.get("", next(iter(each.values()), None)) for each in (flows, speeds))
-        return (Channel(*chosen),)
+        flow, speed = (each.get("", next(iter(each.values()), None)) for each in (flows, speeds))
+        return (Channel(flow, speed),)
     if len(flows) == 1 or ("" in flows and not paired):
         raise _several(table, "speed", [headers[at] for at in speeds.values()])
     labels = [label for label in flows or speeds if label]
@@ -232,7 +234,6 @@ def _unnamed_channels(table: LongTable, found: dict, time: tuple[int, ...]) -> t
     numeric = [at for at in sorted(rest) if table.is_numeric(at)]
     if not role or not numeric or in_rows or table.headers[0] == "1":
         raise _missing(table, "flow or speed")
-    return tuple(
-        Channel(*((at, None) if role == "flow" else (None, at)), "detector", table.headers[at])
-        for at in numeric
-    )
+    if role == "flow":
+        return tuple(Channel(at, None, "detector", table.headers[at]) for at in numeric)
+    return tuple(Channel(None, at, "detector", table.headers[at]) for at in numeric)

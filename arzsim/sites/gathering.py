@@ -44,7 +44,7 @@ def gathered(rows: Rows, interval: int, road: Carriageway, say: Say) -> Grid:
     by_class = (road.loops["class"] != "").any()
     repeated = 0
     for at, (name, lanes) in enumerate(road.detectors["lanes"].items()):
-        own = Rows(*(each[order[bounds[at] : bounds[at + 1]]] for each in rows))
+        own = rows.at(order[bounds[at] : bounds[at + 1]])
         slot = (own.stamp - start) // interval
         _check_interval(name, slot, own.loop, interval)
         parts, part = np.unique(part_of[own.loop], return_inverse=True)

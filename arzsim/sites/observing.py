@@ -24,7 +24,7 @@ from arzsim.sites.gathering import Grid, coarser, gathered
 from arzsim.sites.layout import site_dataset
 from arzsim.sites.options import Options, checked_options
 from arzsim.sites.reading import is_site
-from arzsim.sites.rows import TableReader, joined
+from arzsim.sites.rows import Rows, TableReader, joined
 from arzsim.sites.stamps import DAY, context
 from arzsim.sites.times import Clock, Say, one_interval
 from arzsim.sites.words import ACCENTED
@@ -63,7 +63,7 @@ def observe(
     paths = list(dict.fromkeys(Path(file).expanduser() for file in named))
     target = None if output is None else _checked_output(Path(output).expanduser())
     notes: dict[str, None] = {}
-    site = _site(paths, options, notes.setdefault, progress)
+    site = _site(paths, options, lambda note: notes.update({note: None}), progress)
     site.attrs |= {"sources": "\n".join(path.name for path in paths), "notes": "\n".join(notes)}
     if target:
         packed = {"zlib": True, "complevel": 1}
@@ -83,7 +83,7 @@ def _checked_output(path: Path) -> Path:
     return path
 
 
-def _site(paths: list[Path], options: Options, say: Any, progress: bool) -> xr.Dataset:
+def _site(paths: list[Path], options: Options, say: Say, progress: bool) -> xr.Dataset:
     batches = _read(_tables(paths, options, say), options, say, progress)
     filtered = _filtered_roles(batches, options)
     measured = [batch for batch in batches if batch.rows]
@@ -117,7 +117,7 @@ def _tables(paths: list[Path], options: Options, say: Say) -> list[tuple[LongTab
     words = (*ACCENTED, *options.columns.values())
     by_file = [long_tables(path, recogniser(options), is_data, words) for path in paths]
     check_named([table for tables in by_file for table in tables], options)
-    found = []
+    found: list[tuple[LongTable, Columns]] = []
     for tables in by_file:
         usable, errors = {}, {}
         for table in tables:
@@ -167,7 +167,7 @@ def _filtered_roles(batches: list[Batch], options: Options) -> set[str]:
     return {role for reader in readers for role in reader.filtered_roles}
 
 
-def _all_rows(batches: list[Batch]) -> Any:
+def _all_rows(batches: list[Batch]) -> Rows:
     """With the loops numbered through, as in their joined tables. The batches let go of them."""
     parts, before = [], 0
     for batch in batches:

@@ -29,11 +29,14 @@ _YES, _NO = ("true", "yes", "y", "t"), ("false", "no", "n", "f")
 class Rows(NamedTuple):
     """One reading of one loop each. A loop is whatever has its own labels: a lane, a station."""
 
-    stamp: NDArray[np.void]
+    stamp: NDArray[Any]  # of the type STAMP at first, and later seconds since 1970
     loop: NDArray[np.int32]
     flow: NDArray[np.float64]  # as written
     speed: NDArray[np.float64]
     imputed: NDArray[np.bool_]
+
+    def at(self, rows: NDArray[np.intp]) -> "Rows":
+        return Rows._make(column[rows] for column in self)
 
 
 def joined(parts: list[Rows]) -> Rows:
@@ -124,11 +127,12 @@ class TableReader:
         stamps = self._read_stamps(part)
         if not stamps.size:
             return []
-        values = {at: self._numbers(part, at, role) for at, role in self._measured.items()}
-        blank, imputed = np.broadcast_to(np.nan, stamps.size), self._imputed(part)
+        values: dict[int | None, Any] = {None: np.full(stamps.size, np.nan)}
+        values |= {at: self._numbers(part, at, role) for at, role in self._measured.items()}
+        imputed = self._imputed(part)
         loops = self._loop_numbers(part, [each[2:] for each in self.columns.channels])
         return [
-            Rows(stamps, loop, *(blank if at is None else values[at] for at in each[:2]), imputed)
+            Rows(stamps, loop, values[each.flow], values[each.speed], imputed)
             for each, loop in zip(self.columns.channels, loops, strict=True)
         ]
 

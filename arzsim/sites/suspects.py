@@ -122,8 +122,8 @@ def mark_unlike_neighbours(
     for when in [slice(None), *days] if len(days) > 1 else [slice(None)]:
         marks = doubt[when]
         usable = (marks == Doubt.NONE) & np.isfinite(flow[when])
-        readings = flow[when].T, speed[when].T, usable.T, lanes
-        left = list(np.flatnonzero(usable.sum(axis=0) >= _COMPARED_INTERVALS))
+        readings: tuple[NDArray, ...] = flow[when].T, speed[when].T, usable.T, lanes
+        left = np.flatnonzero(usable.sum(axis=0) >= _COMPARED_INTERVALS).tolist()
         scores: dict[tuple[int, ...], float] = {}
         while len(left) > 2:
             trios = list(zip(left, left[1:], left[2:], strict=False))
