@@ -26,6 +26,7 @@ _MEANINGS = {
     "highest_flow": ("highest flow of a free interval", "veh/h"),
 }
 _FEWEST_TO_FIT = 3  # breakdowns at different flows
+_USUAL_INTERVAL = 5 / 60  # h
 _FLOW_STEP = 50.0  # veh/h
 _MOST_FLOWS = 1000
 
@@ -68,6 +69,11 @@ def breakdown_probability(
         variables[name] = [*dims, *along], values.reshape(*shape, *values.shape[1:])
     labels = {"flow": ("flow", flow, {"long_name": "flow", "units": "veh/h"})}
     notes = [f"The chance is that of a breakdown within {survey.hours * 60:g} min."]
+    if survey.hours < _USUAL_INTERVAL:
+        notes.append(
+            "A queue may need longer than that to reach the upstream detector, and capacities then "
+            "read too low. Intervals of 5 min are usual."
+        )
     if pooled:
         notes.append(f"The cases along {' and '.join(pooled)} count together (--over).")
     elif survey.dims:

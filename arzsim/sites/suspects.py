@@ -12,6 +12,7 @@ _TOP_SPEED = 250.0  # km/h
 _MOST_PER_LANE = 3600.0  # veh/h over five minutes or more: a vehicle every second
 _MOST_LANES = 8  # where the files do not say
 _FROZEN_HOURS, _FROZEN_INTERVALS = 0.5, 6  # of one flow and one speed; twice that for either alone
+_LEAST_CHANGE = 5e-4
 _DEAD_HOURS = 12  # without a vehicle, where no neighbour tells
 _SOME_TRAFFIC = 200.0  # veh/h
 _FLOW_RATIO = 1.5  # ramps seldom take or bring more between two detectors
@@ -82,13 +83,19 @@ def _stretches(repeats: Mask, least: int) -> list[slice]:
     return [slice(start - 1, end) for start, end in zip(starts[long], ends[long], strict=True)]
 
 
+def _changes(values: Values) -> Values:
+    """1 for a rise and −1 for a fall; 0 for a step as small as a solver's rounding."""
+    steps = np.diff(values, axis=0)
+    return np.where(np.abs(steps) > _LEAST_CHANGE * values[1:], np.sign(steps), 0)
+
+
 def _scatters(flow: Values, speed: Values) -> bool:
     """Whether free flow and its speed zigzag, each on its own. In a model one sets the other."""
     known = np.isfinite(flow) & np.isfinite(speed)
     if known.sum() < 2 * _FROZEN_INTERVALS:
         return False
     free = known & (speed > 0.8 * np.quantile(speed[known], 0.85))
-    steps = np.sign(np.diff([flow[free], speed[free]]))
+    steps = np.array([_changes(flow[free]), _changes(speed[free])])
     steps = steps[:, steps.any(axis=0)]
     if steps.shape[1] < 2 * _FROZEN_INTERVALS:
         return False
@@ -99,7 +106,7 @@ def _scatters(flow: Values, speed: Values) -> bool:
 
 def _between_changes(flow: Values, speed: Values, beside: list[int]) -> bool:
     """Whether both neighbours' flows keep changing, and not since the one upstream is a queue."""
-    if len(beside) < 2 or (np.abs(np.diff(flow[:, beside], axis=0)) > 0).mean(axis=0).min() < 0.7:
+    if len(beside) < 2 or (_changes(flow[:, beside]) != 0).mean(axis=0).min() < 0.7:
         return False
     return bool((speed[:, beside[0]] < 0.8 * speed[:, beside[0] + 1]).mean() < 0.8)
 
