@@ -141,6 +141,8 @@ def test_a_repeated_row_is_taken_once(load, refusal):
     times = ["07:00", "07:05", "07:05", "07:10", "07:05", "07:10", "07:15"]
     assert points(load(rows(times, [1, 2, 2, 3, 2, 3, 4])))[1] == [1, 2, 3, 4]
     assert "Remove one" in refusal(rows(times[:4]))
+    text = "sky,time,q\nrain,07:00,1\nrain,08:00,2\nmist,08:00,2\nrain,09:00,3\n"
+    assert points(load(text, "column: q")) == ([0, 1, 2], [1, 2, 3])
 
 
 @pytest.mark.parametrize("mark", ["", "NA", "-1", "NaN", "-"])

@@ -6,7 +6,7 @@ import pytest
 
 from arzsim import InputError, load_study
 from arzsim.flags import Reason
-from arzsim.study import invalid_reasons
+from arzsim.study import invalid_reasons, remarks
 from arzsim.study.compare import fixed_value, same_setting
 from arzsim.study.curves import curves_of, profile_of
 
@@ -165,6 +165,13 @@ def test_mistakes(profile, axis, words):
     with pytest.raises(InputError) as caught:
         study_with("metering", profile, **({"swept": axis} if axis else {}))
     assert words in str(caught.value)
+
+
+def test_an_axis_says_that_it_does_not_share_the_profiles_unit():
+    profile = {**RAMP, "unit": "veh/min"}
+    [remark] = remarks(study_with("demand", profile, top=("a.demand.values.1", [20])))
+    assert "this axis is in veh/h" in remark
+    assert not remarks(study_with("demand", profile, top=("a.demand.values.1", ["20 veh/min"])))
 
 
 def test_set_reaches_points_and_noise():

@@ -54,6 +54,9 @@ class CountFiles:
         at = (column or file).attempt(lambda _: value_column(wanted, table, of_times))
         if at is None:
             return None
+        if times and not times.rise:
+            times = _without_repeats(times, [table.columns[at]])
+            times = times if check_order(times) else None
         header = table.headers[at]
         try:
             own_unit = header_unit(header.value, profile.key)
@@ -99,16 +102,16 @@ def _rows(cells: RawValues, rows: NDArray[np.intp]) -> RawValues:
 
 
 def _times(table: Table, columns: list[int], profile: GivenProfile) -> Times | None:
-    """Those of the rows that count, in order."""
+    """They may fail to rise, but not because the file holds several sites."""
     file = profile.fields["file"]
     if len(table.lines) > limits.PROFILE_POINTS:
         file.complain(f"has {len(table.lines):,} times; the limit is {limits.PROFILE_POINTS:,}.")
         return None
     cells = time_cells(table, columns)
     times = read_times(cells, profile.zone) if cells else None
-    if not times or (np.diff(times.hours) > 0).all():
+    if not times or times.rise:
         return times
-    times = _without_repeats(times, table)
+    times = _without_repeats(times, table.columns)
     if (sites := _column_of_sites(times, table, columns)) is not None:
         sites.complain(
             "the file has a row for each site and time, and this column names the sites. A profile "
@@ -116,22 +119,23 @@ def _times(table: Table, columns: list[int], profile: GivenProfile) -> Times | N
             "`arzsim observe` reads the file as it is."
         )
         return None
-    return times if check_order(times) else None
+    return times
 
 
-def _without_repeats(times: Times, table: Table) -> Times:
-    """Exports that overlap repeat whole rows."""
+def _without_repeats(times: Times, columns: list[list[str]]) -> Times:
+    """Without the rows that repeat an earlier time and its cells in these columns."""
     kept = np.ones(len(times.hours), bool)
     first_at: dict[float, int] = {}
-    for row, hour in enumerate(times.hours.tolist()):
+    for at, (row, hour) in enumerate(zip(times.rows.tolist(), times.hours.tolist(), strict=True)):
         first = first_at.setdefault(hour, row)
-        if first != row and all(column[first] == column[row] for column in table.columns):
-            if zone_that_repeats(times, row):
+        if first != row and all(column[first] == column[row] for column in columns):
+            if zone_that_repeats(times, at):
                 break
-            kept[row] = False
+            kept[at] = False
     if not kept.all():
         times.entry_at(int(np.argmin(kept))).note(
-            f"this row repeats an earlier one. Repeated rows ({np.sum(~kept):,}) are taken once."
+            "this row repeats an earlier time and its value. Such rows "
+            f"({np.sum(~kept):,} in all) are taken once."
         )
     return times.only(kept)
 
@@ -139,7 +143,7 @@ def _without_repeats(times: Times, table: Table) -> Times:
 def _column_of_sites(times: Times, table: Table, of_times: list[int]) -> Entry | None:
     """The header of a column within each of whose values no time comes twice."""
     hours, rows = times.hours.tolist(), times.rows.tolist()
-    if len(set(hours)) > 0.6 * len(hours):
+    if len(set(hours)) > 0.6 * len(hours) or len(table.headers) < len(of_times) + 2:
         return None
     found = []
     for at, header in enumerate(table.headers):

@@ -8,7 +8,7 @@ import numpy as np
 from arzsim.files.entry import Entry, as_text
 from arzsim.files.problems import shown, suggestion
 from arzsim.files.raw_values import RawValues
-from arzsim.files.units import Unit
+from arzsim.files.units import Unit, parse_unit
 from arzsim.study import keys, limits
 from arzsim.study.columns import read_column
 from arzsim.study.core import Profile
@@ -181,6 +181,16 @@ def _reach(draft: Draft, path: str) -> placing.Reach | None:
     return placing.Reach(-np.max(shift), np.max(duration) - np.min(shift))
 
 
+def _note_unit_of_axis(draft: Draft, path: str, given: GivenProfile) -> None:
+    usual, unit = given.key.dimension.unit, given.fields.get("unit")
+    in_usual = any(column.unit == usual for column in draft.swept_by[path].columns.values())
+    if unit and in_usual and ".values." in path and parse_unit(str(unit.value)) != usual:
+        draft.swept_at[path].note(
+            f"this axis is in {usual.symbol}, not in the profile's `unit`, {shown(unit.value)}. "
+            "Write that after each of its values if it is meant."
+        )
+
+
 def _check_swept_points(draft: Draft) -> None:
     for point in filter(None, map(POINT.fullmatch, list(draft.swept))):
         profile = draft.given.values.get(point[1])
@@ -195,6 +205,7 @@ def _check_swept_points(draft: Draft) -> None:
         elif profile.interpolate == "linear" and np.isinf(draft.swept[point[0]]).any():
             fault = _NEEDS_STEP
         else:
+            _note_unit_of_axis(draft, point[0], draft.given.profiles[point[1]])
             continue
         draft.swept_at[point[0]].complain(fault)
         del draft.swept[point[0]]

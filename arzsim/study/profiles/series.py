@@ -41,6 +41,10 @@ class Times:
         return shown(self.cells.values[self.rows[index]])
 
     @cached_property
+    def rise(self) -> bool:
+        return bool((np.diff(self.hours) > 0).all())
+
+    @cached_property
     def usual_step(self) -> float:
         """The most common time between two rows; 0 if there is only one."""
         steps, counts = np.unique(np.diff(self.hours).round(9), return_counts=True)
