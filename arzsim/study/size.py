@@ -14,7 +14,6 @@ from arzsim.files.units import exact
 from arzsim.model.diagram import diagram, largest_w
 from arzsim.study import limits
 from arzsim.study.core import Profile, Study, cell_count
-from arzsim.study.detectors import default_detectors
 from arzsim.study.draft import Draft
 
 Values = Mapping[str, Any]  # by path: a setting, or all the values that an axis gives it
@@ -109,7 +108,7 @@ def check_size(draft: Draft) -> tuple[tuple[float, ...], dict[str, NDArray[np.fl
     if records is None or (draft.given.record_fields and not _cells_are_fixed(draft, values)):
         return (), {}
     series = 3 * len(roads) + len(draft.network.junctions)
-    series += 3 * len(draft.detectors or default_detectors(draft.network))
+    series += 3 * len(draft.detectors)  # the default ones must not push a study over the limit
     size = 8 * records * (series + 2 * work.cells * draft.given.record_fields)
     for amount, limit, scope in (
         (size, limits.RECORDED_BYTES, "one case"),
