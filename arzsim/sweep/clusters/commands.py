@@ -21,7 +21,7 @@ _UNANSWERED = re.compile(
     re.IGNORECASE,
 )
 _NOT_NOW = re.compile(
-    r"temporar|try (again|later)|\bbusy\b|not responding|is down|standby|connection refused"
+    r"temporarily|try (again|later)|\bbusy\b|not responding|is down|standby|connection refused"
     r"|(unable to|cannot|can't|could not|failed to) (contact|connect|communicate)"
     r"|MaxSubmit|would exceed .*limit|maximum number of jobs|pending job threshold"
     r"|jobs are allowed per",
