@@ -46,16 +46,17 @@ def joined(parts: list[Rows]) -> Rows:
     return Rows(*(np.concatenate(columns.pop(0)) for _ in Rows._fields))
 
 
-def distinct(columns: Sequence[NDArray[Any]], size: int) -> tuple[NDArray[np.intp], list[tuple]]:
-    """The number of each row's combination of cells, and those combinations."""
+def _distinct(
+    columns: Sequence[NDArray[Any]], size: int
+) -> tuple[NDArray[np.intp], NDArray[np.intp]]:
+    """The number of each row's combination of cells, and a row that has each combination."""
     codes = np.zeros(size, np.intp)
     for at, cells in enumerate(columns):
         own, texts = pd.factorize(cells)
         codes = pd.factorize(codes * len(texts) + own)[0] if at else own
     example = np.empty(codes.max(initial=-1) + 1, np.intp)
     example[codes] = np.arange(size)
-    found = list(zip(*(cells[example] for cells in columns), strict=True))
-    return codes, found if columns else [()] * len(example)
+    return codes, example
 
 
 @dataclass
@@ -139,8 +140,9 @@ class TableReader:
     def _loop_numbers(self, part: _Part, given: list[Any]) -> list[NDArray[np.int32]]:
         """The loop of each row, for each role and label that a header gives."""
         roles = [role for role in LABELS if role in self._roles]
-        codes, found = distinct([part.cells[self._roles[role]] for role in roles], len(part.lines))
-        labels = [dict(zip(roles, map(_label, texts), strict=True)) for texts in found]
+        cells = {role: part.cells[self._roles[role]] for role in roles}
+        codes, examples = _distinct(list(cells.values()), len(part.lines))
+        labels = [{role: _label(cells[role][row]) for role in roles} for row in examples]
         numbers = []
         for own_role, own in given:
             keys = (
@@ -154,32 +156,32 @@ class TableReader:
     def _read_stamps(self, part: _Part) -> NDArray[np.void]:
         """Also drops the rows that hold no reading: blanks, remarks, totals, repeated headers."""
         time = self.columns.time
-        codes, found = distinct([part.cells[at] for at in time], len(part.lines))
+        codes, examples = _distinct([part.cells[at] for at in time], len(part.lines))
+        found = [part.cells[at][examples].tolist() for at in time]
         stamps, mistakes = read_stamps(found, self.columns, self._options, self.notation)
         failed = np.isin(codes, list(mistakes))
         blank = np.logical_and.reduce([cells[failed] == "" for cells in part.cells.values()])
         for row in np.flatnonzero(failed)[~blank]:
-            if self._is_reading(
-                {at: each[row].strip() for at, each in part.cells.items()}, row, part
-            ):
-                text = " ".join(found[codes[row]])
+            cells = {at: each[row].strip() for at, each in part.cells.items()}
+            if self._is_reading(cells, int(part.lines[row])):
+                text = " ".join(cells[at] for at in time)
                 raise self._error(part, row, time[0], text, mistakes[codes[row]])
         part.keep(~failed)
         return stamps[codes[~failed]]
 
-    def _is_reading(self, cells: dict[int, str], row: int, part: _Part) -> bool:
+    def _is_reading(self, cells: dict[int, str], line: int) -> bool:
         headers = self.table.headers
         if all(headers[at].startswith(cell) for at, cell in cells.items()):
             return False
         if all(cell in headers for cell in cells.values()):
             raise InputError(
-                f"{self.table.name}:{part.lines[row]}: repeats the header in another order. "
+                f"{self.table.name}:{line}: repeats the header in another order. "
                 "Save the two tables as two files."
             )
         is_summary = any(_SUMMARY.match(cell.lower()) for cell in cells.values())
         if not is_summary and any(starts_like_number(cells[at]) for at in self._measured):
             return True
-        self.passed_over.append(int(part.lines[row]))
+        self.passed_over.append(line)
         return False
 
     def _numbers(self, part: _Part, column: int, role: str) -> NDArray[np.float64]:

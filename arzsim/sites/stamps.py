@@ -38,17 +38,18 @@ Parts = tuple[int, int, int, int]
 
 
 def read_stamps(
-    cells: list[tuple[str, ...]], columns: Columns, options: Options, notation: Notation
+    cells: list[list[str]], columns: Columns, options: Options, notation: Notation
 ) -> tuple[NDArray[np.void], dict[int, Mistake]]:
-    """The stamp of each combination of cells, and what is wrong with those that have none."""
+    """The stamp of each row of the time's columns, and what is wrong with those that have none."""
     if not columns.time_form:
         name, stated = split_header(columns.headers[columns.time[0]])
         unit = options.units.get("time") or parse_unit(stated or re.split(r"[\s_]", name)[-1])
-        return _from_numbers([text.strip() for (text,) in cells], notation, unit)
+        return _from_numbers([text.strip() for text in cells[0]], notation, unit)
     if len(columns.time) == 1:
-        return _from_texts([text for (text,) in cells])
-    join = columns.time_form.format
-    return _from_texts([join(_without_clock(day), *map(str.strip, rest)) for day, *rest in cells])
+        return _from_texts(cells[0])
+    days, *rest = cells
+    parts = map(_without_clock, days), *(map(str.strip, each) for each in rest)
+    return _from_texts(list(map(columns.time_form.format, *parts)))
 
 
 @lru_cache(maxsize=2**14)
