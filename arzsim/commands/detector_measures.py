@@ -40,6 +40,8 @@ def analyze_detectors(
 
 def _ranking_lines(events: "xr.Dataset", ranking: "xr.Dataset") -> list[str]:
     lines = [_bottleneck(ranking.isel(pair=at)) for at in range(ranking.sizes["pair"])]
+    if lines and events["duration"].ndim > 1:
+        lines.append("These pool all cases; the file has each one, and --select picks some.")
     if unended := int((events["duration"].notnull() & ~events["ended"]).sum()):
         lines.append(f"The record does not show the end of {unended:,}, which may last longer.")
     return lines or [
@@ -65,8 +67,8 @@ def _bottleneck(pair: "xr.Dataset") -> str:
 
     def quartiles(name: str) -> str:
         low, median, high = (100 * float(pair[name + end]) for end in ("_low", "", "_high"))
-        spread = "" if low == high else f" (quartiles {low:.1f} to {high:.1f})"
-        return f"{median:.1f} %{spread}"
+        spread = "" if low == high else f" (quartiles {low:z.1f} to {high:z.1f})"
+        return f"{median:z.1f} %{spread}"
 
     calm = int(pair["calm_periods"])
     return (
