@@ -21,8 +21,8 @@ __all__ = ["kind", "plot", "store_argument"]
 def plot() -> None:
     """Draw a figure as PDF, PNG or SVG, without simulating.
 
-    An axis that a figure does not show, and that --select does not fix, is fixed at its middle
-    value. A line below the figure says so.
+    An axis that a figure does not show, and that --select does not fix, is fixed at `none` or
+    else at its middle value. A line below the figure says so.
     """
 
 

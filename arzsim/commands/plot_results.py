@@ -5,7 +5,6 @@ from typing import TYPE_CHECKING, Any
 
 import click
 
-from arzsim.commands import plot_records  # noqa: F401 (registers its kinds)
 from arzsim.commands.options import (
     along_option,
     junction_option,

@@ -38,7 +38,7 @@ def mark_caveats(
     ):
         where = has(bits, caveats) & np.isfinite(y)
         if where.any():
-            look: Any = {"facecolors": "white" if marker == "o" else "none", "edgecolors": "black"}
+            look: Any = {"facecolors": "white", "edgecolors": "black"}
             look["rasterized"] = where.sum() > 1000
             axes.scatter(
                 x[where], y[where], size**2, marker=marker, linewidths=size / 9, zorder=3, **look

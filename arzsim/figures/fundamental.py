@@ -73,8 +73,9 @@ def fundamental_figure(
 
 
 def _draw_curves_of_w(flow: Axes, speed: Axes, shape: Diagram, law: Law) -> None:
-    """Those through the empty road, through capacity and through the standing jam."""
-    for through in 0.0, float(shape.critical_density), law.rho_max:
+    """Those through the empty road and capacity, and on the paper's roads the standing jam."""
+    densities = [0.0, float(shape.critical_density)]
+    for through in densities if shape.real else [*densities, law.rho_max]:
         w = float(diagram.speed(shape, through)) + road.pressure(law, through)
         end = road.density_at(law, w)
         along = np.linspace(0, min(end, law.rho_max) if shape.real else end, 300)

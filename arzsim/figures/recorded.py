@@ -1,5 +1,6 @@
 """What a store recorded of some of its cases, as curves against time."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from typing import NamedTuple
@@ -18,12 +19,17 @@ from arzsim.figures.times import interval_edges, middles
 from arzsim.store import StoreLike, open_results, recorded_groups
 from arzsim.study.core import Junction
 
+_WAITING, _GAINED = "waiting to enter ", "gained on "
+
 
 class Traces(NamedTuple):
     """Curves of one quantity. Each lies over the axes of the cases, and then time."""
 
     hours: np.ndarray
     curves: dict[str, xr.Variable]
+
+    def only(self, labels: Sequence[str]) -> "Traces":
+        return Traces(self.hours, {label: self.curves[label] for label in labels})
 
 
 @dataclass
@@ -90,11 +96,15 @@ class Recorded:
         return Traces(middles(self.series["time"].values), curves)
 
     def queues(self) -> Traces:
-        """At each road that traffic enters the network by."""
+        """The vehicles that wait to enter, and those that each road has gained since the start."""
         study = study_of(self.cases)
         fed = {road for junction in study.junctions for road in junction.outgoing}
         entries = self.series["queue"].sel(road=[road for road in study.roads if road not in fed])
-        return Traces(self.series["time"].values, by_name(entries, "road", "before {}"))
+        hours = self.series["time"].values
+        net = (self.series["entry_flux"] - self.series["flux"]).fillna(0)  # time 0 has no flows
+        gained = (hours[1] * net.cumsum("time")).where(self.series["queue"].notnull())
+        curves = by_name(entries, "road", _WAITING + "{}") | by_name(gained, "road", _GAINED + "{}")
+        return Traces(hours, curves)
 
     def speeds(self) -> Traces:
         if self.detectors is None or not self.detectors.sizes["time"]:
@@ -112,3 +122,11 @@ def flows_at(junction: Junction) -> list[str]:
     """The labels of a junction's flow, and of its parts if roads merge there."""
     parts = junction.incoming if len(junction.incoming) > 1 else ()
     return [f"through {junction.name}", *(f"from {road}" for road in parts)]
+
+
+def entry_queues(queues: Traces) -> list[str]:
+    return [label for label in queues.curves if label.startswith(_WAITING)]
+
+
+def gains_on(roads: Sequence[str]) -> list[str]:
+    return [_GAINED + road for road in roads]

@@ -119,9 +119,11 @@ def without_control(data: xr.Dataset | xr.DataArray) -> dict[str, int]:
 
 
 def middle(values: xr.DataArray) -> int:
-    """The position of the median; of the first, among words."""
+    """The position of `none`, or else of the median; of the first, among words."""
     if values.dtype.kind not in "fiu":
         return 0
+    if np.isinf(values.values).any():
+        return int(values.values.argmax())
     return int(np.argsort(values.values)[(values.size - 1) // 2])
 
 

@@ -99,7 +99,11 @@ def legend(axes: Axes, *, beside: bool = False, **options: Any) -> None:
     It is drawn in the axes, or `beside` the figure where curves leave no room.
     """
     artists = [*axes.lines, *axes.collections, *axes.patches]
-    named = [a for a in artists if not str(a.get_label()).startswith(("_child", "_nolegend_"))]
+    named = [
+        a
+        for a in artists
+        if a.get_label() and not str(a.get_label()).startswith(("_child", "_nolegend_"))
+    ]
     labels = [str(artist.get_label()) for artist in named]
     if beside:
         axes.figure.legend(named, labels, loc="outside right upper", **options)

@@ -7,7 +7,7 @@ from arzsim.analysis.axes import study_of
 from arzsim.analysis.selection import choose_junction
 from arzsim.errors import InputError
 from arzsim.figures import slices, style
-from arzsim.figures.recorded import Recorded, flows_at
+from arzsim.figures.recorded import Recorded, entry_queues, flows_at, gains_on
 from arzsim.figures.times import time_unit
 
 _MOST_CURVES = 7
@@ -15,15 +15,16 @@ _MOST_RECORDS = 2000
 
 
 def time_series_figure(recorded: Recorded, junction: str | None = None) -> Figure:
-    """The flows at one junction, the entry queues and the detectors' speeds."""
+    """The flows and queues at one junction, the entry queues, and the detectors' speeds."""
     case, notes = recorded.cases, slices.fixed_values(recorded.cases)
-    flows = recorded.flows()
+    flows, queues = recorded.flows(), recorded.queues()
     if study_of(case).junctions:
-        labels = flows_at(choose_junction(case, junction))
-        flows = flows._replace(curves={label: flows.curves[label] for label in labels})
+        node = choose_junction(case, junction)
+        flows = flows.only(flows_at(node))
+        queues = queues.only([*entry_queues(queues), *gains_on(node.incoming)])
     rows = {
         "flow [veh/h]": flows,
-        "entry queue [veh]": recorded.queues(),
+        "queue [veh]": queues,
         "speed [km/h]": recorded.speeds(),
     }
     rows = {title: traces for title, traces in rows.items() if traces.curves}
@@ -44,7 +45,8 @@ def time_series_figure(recorded: Recorded, junction: str | None = None) -> Figur
         for start, stop in spans:
             axes.axvspan(factor * start, factor * stop, color=style.SHADE, linewidth=0, zorder=0)
         axes.set(ylabel=title, xlim=(0, factor * end))
-        axes.set_ylim(0, max(1, axes.get_ylim()[1]))
+        low, high = axes.get_ylim()
+        axes.set_ylim(min(low, -0.03 * max(1, high)), max(1, high))
         style.legend(axes, loc="center left", bbox_to_anchor=(1, 0.5))
     panels[-1, 0].set_xlabel(f"time [{unit}]")
     figure.align_ylabels()

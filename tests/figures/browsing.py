@@ -6,6 +6,8 @@ import shutil
 import pytest
 from playwright.sync_api import sync_playwright
 
+from tests.analysis.stores import command
+
 _QUIET = ["--disable-background-networking", "--disable-component-update", "--disable-quic"]
 
 
@@ -36,6 +38,23 @@ def open_page(browser):
     yield opened
     context.close()
     assert not surprises
+
+
+@pytest.fixture
+def visit(open_page, tmp_path):
+    def opened(store, *options):
+        command("report", store, *options, "-o", tmp_path / "report.html")
+        return open_page(tmp_path / "report.html")
+
+    return opened
+
+
+def tooltip(page, panel, across, up):
+    """The lines of the tooltip at a point of a chart."""
+    chart = page.locator(f"#{panel} .chart svg")
+    box = chart.bounding_box()
+    chart.hover(position={"x": across * box["width"], "y": (1 - up) * box["height"]})
+    return page.locator(f"#{panel} .tooltip").inner_text().splitlines()
 
 
 def fits_a_phone(page):

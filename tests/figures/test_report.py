@@ -7,7 +7,8 @@ import pytest
 import arzsim
 from arzsim.figures.report import explorer, report_page
 from arzsim.figures.report.findings import findings
-from tests.analysis.stores import DESCRIPTION, MARKUP, axis, command, merge_study, run
+from tests.analysis.stores import DESCRIPTION, MARKUP, axis, merge_study, run
+from tests.figures.browsing import fits_a_phone, tooltip
 
 
 def said(results):
@@ -38,21 +39,9 @@ def test_the_findings_of_a_sample(sample_store):
     assert "(256 samples): road2.gamma" in said(arzsim.open_results(sample_store))[1]
 
 
-@pytest.fixture
-def visit(open_page, tmp_path):
-    def opened(store, *options):
-        command("report", store, *options, "-o", tmp_path / "report.html")
-        return open_page(tmp_path / "report.html")
-
-    return opened
-
-
 def hover(page, panel, across, up):
     """The first line of the tooltip at a point of a chart, and the settings that it names."""
-    chart = page.locator(f"#{panel} .chart svg")
-    box = chart.bounding_box()
-    chart.hover(position={"x": across * box["width"], "y": (1 - up) * box["height"]})
-    first, *lines = page.locator(f"#{panel} .tooltip").inner_text().splitlines()
+    first, *lines = tooltip(page, panel, across, up)
     return first, dict(re.match(r"(\w+) = (\S+)", line).groups() for line in lines)
 
 
@@ -104,9 +93,7 @@ def test_markup_is_text_and_bad_cases_are_listed(visit, awkward_store):
     assert hover(page, "map", 0.2, 0.9)[0].endswith("never saturated")
     page.select_option("#curves select[name=quantity]", label=f"flux of {MARKUP}")
     assert hover(page, "curves", 0.5, 0.5)[0].startswith(f"flux of {MARKUP}: ")
-    page.set_viewport_size({"width": 360, "height": 700})
-    page.evaluate("new Promise(requestAnimationFrame)")
-    assert page.evaluate("document.documentElement.scrollWidth") == 360
+    assert fits_a_phone(page)
 
 
 @pytest.mark.slow

@@ -47,9 +47,9 @@ def tell(recorded: Recorded) -> Told:
     roads = study_of(cases).roads
     for at in np.ndindex(cases["status"].shape):
         case = {name: values[at] for name, values in facts.items()}
-        if case["status"] != Status.OK:
-            status = Status(int(case["status"])).name.lower()
-            text = f"This case is {status}, and has no results."
+        if np.isnan(case["time_spent"]):
+            status = Status(int(case["status"])).name.lower().replace("ok", "solved by riemann")
+            text = f"This case is {status}, and has no results over time."
             told.stories.append(Story({}, [], [text], [], marks=status))
             continue
         clock = None if np.isnan(case["clock"]) else float(case["clock"])

@@ -18,6 +18,7 @@ from arzsim.analysis.sensitivity import FEWEST_SAMPLES, sample_axes, sensitivity
 from arzsim.analysis.trust import in_any
 from arzsim.caveats.kinds import Caveat, labels
 from arzsim.figures import slices
+from arzsim.figures.doubts import OF_THE_END
 from arzsim.figures.report.rendering import Section
 from arzsim.store import result
 from arzsim.study.core import Profile, Study
@@ -94,13 +95,15 @@ def _extremes(finding: Finding, dataset: xr.Dataset, name: str) -> None:
         finding.sentences.append(f"No case has a value of {what} yet.")
         return
     low, high = round(float(low), 6), round(float(high), 6)
-    finding.numbers[what] = range_text(low, high, values.attrs["units"], 5)
+    finding.numbers[what] = range_text(
+        low, high, values.attrs["units"], 5 if name == "outflow" else 4
+    )
     if high - low <= TOLERANCE * abs(high):
         return
-    ends = []
+    ends, concern = [], ~Caveat(0) if name == "outflow" else ~OF_THE_END
     for index in least, most:
         at = np.unravel_index(int(index), values.shape)
-        remarks = labels(int(bits.transpose(*values.dims)[at]))
+        remarks = labels(int(bits.transpose(*values.dims)[at]) & concern)
         ends.append(
             _where(dataset, values, index) + (f" ({', '.join(remarks)})" if remarks else "")
         )
@@ -154,7 +157,6 @@ def _capacity(
             f"{drop.size - int(trusted):,} of {drop.size:,} results are" if trusted else "This is"
         )
         finding.notices.append(f"{some} not trusted: {', '.join(labels(finding.caveats))}.")
-        finding.headline += finding.notices
 
 
 def _sums_by_level(drop: xr.DataArray, dataset: xr.Dataset) -> dict[str, list[xr.DataArray]]:
@@ -176,11 +178,11 @@ def _effects(finding: Finding, sums: dict[str, list[xr.DataArray]]) -> None:
         mean, dim = means[ranked[0]], ranked[0]
         units = mean[dim].attrs.get("units")
         low, high = (
-            f"{float(mean[n]):.1f} % at {slices.value_text(mean[dim].values[n], units)}"
+            f"{float(mean[n]):.1f} % at {dim} = {slices.value_text(mean[dim].values[n], units)}"
             for n in (np.nanargmin(mean.values), np.nanargmax(mean.values))
         )
-        depends = f"It depends most on {dim}: on average" if len(ranked) > 1 else f"Over {dim},"
-        finding.headline.append(f"{depends} it goes from {low} to {high}.")
+        depends = f"It depends most on {dim}: on average it" if len(ranked) > 1 else "It"
+        finding.headline.append(f"{depends} goes from {low} to {high}.")
     if len(effects) > 1:
         listed = ", ".join(f"by {effects[dim]:.1f} along {dim}" for dim in ranked)
         finding.sentences.append(

@@ -17,12 +17,13 @@ from arzsim.figures import style
 from arzsim.figures.curves import curves_figure, sensitivity_figure
 from arzsim.figures.detector_maps import case_map_figure
 from arzsim.figures.maps import map_figure, merge_case_figure
+from arzsim.figures.merge_rules import merge_rules_figure
 from arzsim.figures.network import network_figure
 from arzsim.figures.outflow import outflow_figure
 from arzsim.figures.probability import store_probability_figure
 from arzsim.figures.recorded import Recorded
-from arzsim.figures.report.findings import changes_in_time
-from arzsim.figures.report.overview import Overview
+from arzsim.figures.report.answers import answer
+from arzsim.figures.report.overview import Overview, Subject
 from arzsim.figures.report.rendering import Picture, picture, png_picture, render
 from arzsim.figures.report.runs import opening_case
 from arzsim.figures.space_time import routes
@@ -49,12 +50,12 @@ def _entry(listed: Listed) -> dict[str, Any]:
     lost = ", ".join(f"{count:,} {word}" for word, count in counts.items() if count)
     caveats = overview.caveats()
     if lost:
-        caveats.insert(0, f"Of {summary.cases:,} cases, these have no result: {lost}.")
+        caveats.of_answer.insert(0, f"Of {summary.cases:,} cases, these have no result: {lost}.")
     alt = f"The main figure of {listed.name}"
     return {
         "name": listed.name,
         "question": study_of(overview.dataset).description or _question(overview),
-        "answer": overview.answer(),
+        "answer": answer(overview),
         "figure": png_picture(listed.figure, alt) if listed.figure else _main(overview, alt),
         "caveats": caveats,
         "cases": summary.cases,
@@ -64,7 +65,7 @@ def _entry(listed: Listed) -> dict[str, Any]:
 
 def _question(overview: Overview) -> str:
     """For a study without a `description`."""
-    if overview.measures_capacity:
+    if overview.subject == Subject.CAPACITY:
         return "How much capacity is lost once demand exceeds it?"
     if axes := sweep_dims(overview.dataset):
         return f"How does the traffic depend on {' and '.join(axes)}?"
@@ -87,10 +88,11 @@ def _candidates(overview: Overview) -> Iterator[Callable[[], Figure]]:
     axes = [dim for dim in sweep_dims(dataset) if dataset.sizes[dim] > 1]
     if study.detectors and chance_axes(dataset):
         yield partial(store_probability_figure, overview.store, dataset)
-    if demand is not None and overview.measures_capacity:
+    if overview.subject == Subject.MERGE_CASES:
+        yield partial(merge_case_figure, dataset, *demand_axes(dataset)[:2])
+    if demand is not None and overview.subject == Subject.CAPACITY:
         along, others = str(demand.name), [dim for dim in axes if dim != demand.dims[0]]
-        if overview.maps_merge_cases:
-            yield partial(merge_case_figure, dataset, *demand_axes(dataset)[:2])
+        yield partial(merge_rules_figure, dataset)
         if sample_axes(dataset):
             yield partial(sensitivity_figure, dataset, "capacity_drop", along=along)
         if len(others) > 1 and not sample_axes(dataset):
@@ -98,7 +100,7 @@ def _candidates(overview: Overview) -> Iterator[Callable[[], Figure]]:
             yield partial(map_figure, dataset, names, *others[:2], along=along)
         yield partial(outflow_figure, dataset, along, others[0] if others else None)
     names = [name for name in ("delay", "time_spent") if result(dataset, name) is not None]
-    shown = names[0] if names and changes_in_time(study) else "outflow"
+    shown = names[0] if names and overview.subject == Subject.COST else "outflow"
     if sample_axes(dataset):
         yield partial(sensitivity_figure, dataset, shown)
     if study.record_times:
@@ -111,5 +113,11 @@ def _candidates(overview: Overview) -> Iterator[Callable[[], Figure]]:
             yield partial(time_series_figure, recorded)
     if axes:
         across, *others = sorted(axes, key=lambda dim: -dataset.sizes[dim])
-        yield partial(curves_figure, dataset, shown, across, others[0] if others else None)
-        yield partial(curves_figure, dataset, "time_spent", across)
+        yield partial(_wide_curves, dataset, shown, across, others[0] if others else None)
+        yield partial(_wide_curves, dataset, "time_spent", across)
+
+
+def _wide_curves(*arguments: Any) -> Figure:
+    figure = curves_figure(*arguments)
+    figure.set_figwidth(style.PAGE)
+    return figure

@@ -18,9 +18,10 @@ from arzsim.figures.flow_density import flow_density_figure
 from arzsim.figures.network import network_figure
 from arzsim.figures.probability import store_probability_figure
 from arzsim.figures.recorded import Recorded
+from arzsim.figures.report.answers import answer
 from arzsim.figures.report.explorer import explorer_data
 from arzsim.figures.report.findings import changes_in_time
-from arzsim.figures.report.overview import Overview
+from arzsim.figures.report.overview import Overview, Subject
 from arzsim.figures.report.problems import LISTED, problem_cases
 from arzsim.figures.report.rendering import Section, Table, picture, render
 from arzsim.figures.report.runs import run_timelines
@@ -74,13 +75,13 @@ def report_page(
         study=study,
         summary=show(store),
         selection=", ".join(select),
-        answer=overview.answer(),
+        answer=answer(overview),
         run=run,
         unrecorded=run is None and "time_spent" in dataset and changes_in_time(study),
         findings=[] if is_told else overview.findings,
         caveats=overview.caveats(),
         breakdowns=breakdowns,
-        problems=problem_cases(dataset, with_queued=not overview.measures_capacity),
+        problems=problem_cases(dataset, with_queued=overview.subject != Subject.CAPACITY),
         listed=LISTED,
         network=network,
         roads=_road_table(study),

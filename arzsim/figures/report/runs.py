@@ -8,7 +8,7 @@ from arzsim.analysis.congestion import Threshold
 from arzsim.analysis.selection import recorded_fields
 from arzsim.figures import slices
 from arzsim.figures.detector_maps import detector_line
-from arzsim.figures.recorded import Recorded, Traces, by_name, flows_at
+from arzsim.figures.recorded import Recorded, Traces, by_name, entry_queues, flows_at, gains_on
 from arzsim.figures.report import timelines
 from arzsim.figures.report.cases import tell
 from arzsim.figures.report.packing import kept_positions
@@ -24,7 +24,8 @@ _MOST_ROUTES = 8
 
 
 def run_timelines(store: StoreLike, dataset: xr.Dataset, threshold: Threshold) -> Timelines:
-    curves = sum(len(curves_in(chart)) for chart in _charts(Recorded(store, dataset), []))
+    one = Recorded(store, dataset.isel(dict.fromkeys(sweep_dims(dataset), 0)))
+    curves = sum(len(curves_in(chart)) for chart in _charts(one, []))
     fitting = min(_MOST_CASES, timelines.MOST_NUMBERS // (curves * _FEWEST_TIMES))
     thinning: list[str] = []
     kept = kept_positions(dataset, fitting, thinning)
@@ -50,9 +51,8 @@ def run_timelines(store: StoreLike, dataset: xr.Dataset, threshold: Threshold) -
 
 
 def opening_case(cases: xr.Dataset) -> tuple[int, ...]:
-    """The case with `none` where an axis has it, else the middle one; or the first with results."""
-    none = slices.without_control(cases)
-    at = [none.get(dim, slices.middle(cases[dim])) for dim in sweep_dims(cases)]
+    """The middle case, or the first with results if that has none."""
+    at = [slices.middle(cases[dim]) for dim in sweep_dims(cases)]
     ok = cases["status"].values == Status.OK
     return tuple(at) if ok[*at] or not ok.any() else tuple(np.argwhere(ok)[0].tolist())
 
@@ -81,13 +81,15 @@ def _charts(recorded: Recorded, notes: list[str]) -> list[Chart]:
     detectors = some(list(speeds.curves), "detectors", notes)
     if detectors:
         counts = by_name(recorded.required_detectors()["flow"], "detector", "at {}")
-        if speeds.hours.size == flows.hours.size:
-            flows = Traces(flows.hours, flows.curves | counts)
-            places["the detectors"] = detectors
-    entries = some(list(queues.curves), "entry queues", notes)
+        flows = Traces(flows.hours, flows.curves | counts)
+        places["the detectors"] = detectors
+    entries = some(entry_queues(queues), "entry queues", notes)
+    waiting = {"the entries": entries, "the roads": gains_on(roads)}
+    if len(study.junctions) == 1:  # a jam may stand on the roads and never reach an entry
+        waiting = {"the entries and roads": entries + gains_on(study.junctions[0].incoming)}
     return [
         Chart("Flows", "flow", "veh/h", flows, places),
-        Chart("Queues", "waiting to enter", "veh", queues, {"the entries": entries}),
+        Chart("Queues", "vehicles", "veh", queues, waiting),
         Chart("Speeds", "speed", "km/h", speeds, {"the detectors": detectors}),
     ]
 

@@ -14,7 +14,7 @@ from arzsim.figures.probability import probability_figure
 from arzsim.figures.report.days import day_timelines
 from arzsim.figures.report.rendering import Section, Table, picture, render
 from arzsim.figures.times import duration_text
-from arzsim.sites.summary import doubts, extent
+from arzsim.sites.summary import detector_table, doubts, extent
 from arzsim.store.wording import counted
 
 _MOST_ROWS = 500
@@ -116,21 +116,9 @@ def _breakdowns(series: xr.Dataset, events: xr.Dataset | None, threshold: Thresh
 def _detectors(site: xr.Dataset) -> Section:
     section = Section("The data", sentences=site.attrs.get("notes", "").splitlines()[:_MOST_ROWS])
     section.notices = doubts(site)[:_MOST_ROWS]
-    shown = site.isel(detector=slice(_MOST_ROWS))
-    flow, speed = shown["flow"].to_pandas(), shown["speed"].to_pandas()
-    columns = {
-        "position [km]": (shown["position"].values, ".2f"),
-        "mean flow [veh/h]": (flow.mean(), ".0f"),
-        "median speed [km/h]": (speed.median(), ".0f"),
-        "gaps [%]": (100 * flow.isna().mean(), ".1f"),
-        "suspect [%]": (100 * shown["suspect"].values.mean(axis=0), ".1f"),
-    }
-    texts = [
-        ["–" if np.isnan(value) else format(value, form) for value in values]
-        for values, form in columns.values()
-    ]
-    rows = list(zip(shown["detector"].values, *texts, strict=True))
-    section.tables.append(Table(["detector", *columns], rows, range(1, 6)))
+    table = detector_table(site.isel(detector=slice(_MOST_ROWS)))
+    rows = table.astype(object).fillna("–").astype(str).to_numpy().tolist()
+    section.tables.append(Table(list(table), rows, range(1, table.shape[1])))
     if site.sizes["detector"] > _MOST_ROWS:
         section.notes.append(f"These are the first of {site.sizes['detector']:,} detectors.")
     return section

@@ -68,13 +68,15 @@ def breakdown_story(
         return duration_text(hours) if ended else f"at least {duration_text(hours)}"
 
     def sentence(event: Breakdown | Jam) -> str:
-        lasts = f"{when(event)}, and the jam lasts {lasting(event.duration, event.ended)}."
+        lasts = f"and the jam lasts {lasting(event.duration, event.ended)}."
         if isinstance(event, Jam):
-            return f"Traffic is jammed at {event.detector} {lasts} {_UNMEASURED}"
+            return (
+                f"Traffic is jammed {when(event)}, first at {event.detector}, {lasts} {_UNMEASURED}"
+            )
         return (
-            f"Traffic breaks down between {event.upstream} and {event.downstream} {lasts} The flow "
-            f"goes from {event.pre_breakdown_flow:.0f} to {event.discharge_flow:.0f} veh/h, "
-            f"{_change(event.drop)}."
+            f"Traffic breaks down {when(event)}, between {event.upstream} and {event.downstream}, "
+            f"{lasts} The flow goes from {event.pre_breakdown_flow:.0f} to "
+            f"{event.discharge_flow:.0f} veh/h, {_change(event.drop)}."
         )
 
     others = [jam for jam in jams if not any(_overlap(jam, event) for event in events)]

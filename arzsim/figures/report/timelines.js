@@ -39,7 +39,8 @@ function drawTimeline(width, chart, curves, hidden, redraw) {
     stroke: { ...wordLook(n), "stroke-width": 2, fill: "none" },
   }));
   const shown = lines.filter((line) => !hidden.has(line.curve));
-  const up = linearScale([0, Math.max(1, ...shown.map((line) => extent(line.values)[1]))], 0.03);
+  const ends = shown.flatMap((line) => extent(line.values));
+  const up = linearScale([Math.min(0, ...ends), Math.max(1, ...ends)], 0.03);
   const { root, box, x, y } = frame(width, time, up, [time.title, withUnit(chart.quantity, chart.unit)], 20, 300);
   const across = chart.hours.map((hours) => x(time.at(hours)));
   const { spans } = RUN.stories[picked];
