@@ -1,25 +1,12 @@
-"""The kernel where nothing can be skipped: against the baselines, by size, and against the chip."""
+"""The kernel where nothing can be skipped: against the baselines, and by size."""
 
-import numba
 import numpy as np
 
-from arzsim.compiler.vectors import WIDTH, load, store
 from arzsim.solver.batch import simulate
 from benchmarks import workloads
 from benchmarks.baselines import c, plain
 from benchmarks.baselines.problem import problem_of
 from benchmarks.measure import agree, cores, interleave, spread, table, timed
-
-
-@numba.njit
-def _multiply_add(memory, factor, rounds):
-    """Eight chains that do not wait for each other, in registers."""
-    a, b, c, d = load(memory, 0), load(memory, 8), load(memory, 16), load(memory, 24)
-    e, f, g, h = load(memory, 32), load(memory, 40), load(memory, 48), load(memory, 56)
-    for _ in range(rounds):
-        a, b, c, d = a * factor + 1, b * factor + 1, c * factor + 1, d * factor + 1
-        e, f, g, h = e * factor + 1, f * factor + 1, g * factor + 1, h * factor + 1
-    store(memory, 0, a + b + c + d + e + f + g + h)
 
 
 def _ring(roads, cells, updates):
@@ -43,24 +30,18 @@ def active_cells(size, repeats):
     expected = plain.simulate(problem)[0]
     agree("C", c.simulate(problem)[0], expected, 1e-10)
     agree("kernel", simulate(batch)[0].flux[0], expected, 1e-10)
-    memory, rounds = np.ones(64), 20_000_000
-    _multiply_add(memory, 0.5, 1)
     contenders = {
         "plain Numba": _rate(updates, plain.simulate, problem),
         "C": _rate(updates, c.simulate, problem),
         "kernel": _rate(updates, simulate, batch),
-        "peak": _rate(rounds * 8 * WIDTH, _multiply_add, memory, 0.5, rounds),
     }
     with cores(1):
         rates = interleave(contenders, repeats)
-    peak = rates.pop("peak")
     rows = [
         [name, spread(rate), spread(rate / rates["plain Numba"]), spread(rate / rates["C"])]
         for name, rate in rates.items()
     ]
     table("3 × 100 active cells", ["", "million cell updates/s", "× plain", "× C"], rows)
-    print(f"\nThe core does {spread(peak)} million multiply-adds a second.", end=" ")
-    print(f"One cell update takes the time of {spread(peak / rates['kernel'])} of them.")
 
 
 def scaling(size, repeats):

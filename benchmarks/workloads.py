@@ -1,5 +1,8 @@
 """The studies that are timed. `size` scales the number of cases."""
 
+import copy
+from pathlib import Path
+
 import numpy as np
 
 from arzsim import load_study
@@ -81,6 +84,57 @@ def corridor(size):
         "simulation": {"duration": "1 h", "cell_size": "10 m"},
         "sweep": {"demand": axis("m0.demand", 2000, 4000, 60 * size)},
     }
+
+
+def coarse_corridor(size, gamma=1):
+    """33 roads of 1 to 4 cells, with eight on-ramps and eight off-ramps."""
+    file = Path(__file__).parents[1] / "tests/data/coarse_corridor.yaml"
+    study = copy.deepcopy(load_study(file).resolved)
+    for each in study["roads"].values():
+        each["gamma"] = gamma
+    return {**study, "sweep": {"scale": axis("m0.demand.scale", 0.8, 1.15, 8000 * size)}}
+
+
+LANE = {"rho_max": 130, "v_ref": 110, "capacity": 2100, "critical_speed": 90}
+
+
+def real_corridor(size):
+    """As `arzsim corridor` writes it: 41 real roads, 11 detectors, and counts of 5 minutes."""
+    random, minutes = np.random.default_rng(0), np.arange(0, 360, 5)
+    peak = np.exp(-(((minutes - 150) / 90) ** 2))
+
+    def counted(low, high):
+        values = (low + (high - low) * peak) * random.uniform(0.9, 1.1, len(minutes))
+        times = [f"{minute} min" for minute in minutes]
+        return {"times": times, "values": values.round(3).tolist(), "interpolate": "step"}
+
+    short, roads, junctions = {**LANE, "length": "200 m"}, {}, {}
+    for i, cells in enumerate([1, 3, 6, 7, 5, 2, 3, 9, 11, 8, 3]):
+        roads[f"main{i}"] = {**LANE, "length": f"{200 * cells} m", "lanes": 3, "density": 20}
+    for i in range(10):
+        roads[f"link{i}"] = {**short, "lanes": 3, "density": 20}
+        roads[f"off{i}"], roads[f"on{i}"] = short, {**short, "demand": counted(150, 620)}
+        split = counted(0.9, 0.9)
+        junctions[f"fork{i}"] = link([f"main{i}"], [f"link{i}", f"off{i}"], split=split)
+        junctions[f"merge{i}"] = link([f"link{i}", f"on{i}"], [f"main{i + 1}"], priority=0.7)
+    roads["main0"]["demand"] = counted(1800, 5400)
+    return {
+        "roads": roads,
+        "junctions": junctions,
+        "detectors": {f"d{i}": {"road": f"main{i}", "at": "100 m"} for i in range(11)},
+        "simulation": {"duration": "6 h", "cell_size": "200 m", "record": {"every": "5 min"}},
+        "sweep": {"capacity": axis("main8.capacity", 1700, 2200, 1000 * size)},
+    }
+
+
+def real_rush_hour(size):
+    """Workload B on real roads of two lanes."""
+    study = rush_hour(size)
+    for each in study["roads"].values():
+        del each["gamma"], each["relaxation"]
+        each |= {**LANE, "lanes": 2}
+    study["roads"]["main"]["demand"] = 3000
+    return study
 
 
 def restless_ring(roads, cells, updates):

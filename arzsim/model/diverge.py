@@ -10,7 +10,7 @@ from typing import Any
 
 from arzsim.compiler.jit import inlined
 from arzsim.compiler.vectors import Vector, minimum, where
-from arzsim.model.road import Law, supply
+from arzsim.model.road import Law, supply, surely_fits
 
 
 @inlined
@@ -31,7 +31,9 @@ def cross(road: Any, roads: Any, exits: Any, start: int, stop: int) -> None:
     flow = road.offer
     for i in range(start, stop):
         out = roads[exits[i]]
-        flow = minimum(flow, inflow_limit(head_law(out), road.tail_w, out.head_speed, out.share))
+        given = head_law(out), road.tail_w, out.head_speed
+        if not surely_fits(*given, out.share * flow):
+            flow = minimum(flow, inflow_limit(*given, out.share))
     road.outflow = flow
     for i in range(start, stop):
         out = roads[exits[i]]

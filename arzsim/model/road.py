@@ -68,6 +68,18 @@ def supply(law: Law, w: float, v_ahead: float) -> float:
 
 
 @inlined
+def surely_fits(law: Law, w: float, v_ahead: float, flow: float) -> bool:
+    """Whether `flow` is below the supply by a bound that needs no power, in all slots of a vector.
+
+    For x ≤ 1, x^y is at least x if y ≤ 1, and at least its tangent at 1 otherwise.
+    """
+    v = minimum(v_ahead, sonic_speed(law, w))
+    x = minimum((w - v) * law.gamma / law.v_ref, 1.0)
+    least = v * law.rho_max * minimum(x * law.gamma, law.gamma + x - 1)
+    return not any_of(flow * law.gamma * (1 + 1e-9) > least)
+
+
+@inlined
 def demand(law: Law, rho: float, v: float, w: float) -> float:
     """D(ρ, w): the largest flow that the state (ρ, v), with w = v + p(ρ), can send."""
     congested = v < sonic_speed(law, w)

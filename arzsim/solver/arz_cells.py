@@ -28,7 +28,7 @@ def update_fluxes(road: Record, number: int, cells: Cells, start: int, stop: int
         if any_of(hindered):  # else all flow freely, and q needs no power
             u = minimum(ahead, sonic)
             base = (w - u) * road.per_pressure + TINY
-            supply = u * road.rho_max * nearby_power(base, series, cells.supply_memory, k)
+            supply = u * road.rho_max * nearby_power(base, series, cells.supply_memory, k, hindered)
             least = where(v < sonic, supply, minimum(q, supply))
             q = where(hindered, least, q) if slots(road) > 1 else least
         store(cells.flux, k, where(v < NO_SPEED, q, 0.0))
@@ -58,7 +58,8 @@ def update_cells(
                 continue
         rho = maximum(rho + gain, 0.0)
         w = w + pull / maximum(rho, ratio * inflow + TINY)
-        p = road.p_max * nearby_power(rho * road.per_rho + TINY, series, cells.pressure_memory, k)
+        base = rho * road.per_rho + TINY
+        p = road.p_max * nearby_power(base, series, cells.pressure_memory, k, True)
         v = w - p
         if road.real or any_of(decay > 0):
             # Exact for a fixed ρ, and so stable for any relaxation time.

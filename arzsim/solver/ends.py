@@ -7,11 +7,12 @@ gives the same bits, so it does not matter to a case what changes in the others 
 import math
 
 from arzsim.compiler.jit import inlined
+from arzsim.compiler.tables import slots
 from arzsim.compiler.vectors import Vector, any_of, maximum, minimum, where
 from arzsim.model import lwr
 from arzsim.model.diverge import head_law
 from arzsim.model.equilibrium import critical_density
-from arzsim.model.road import sonic_speed, supply
+from arzsim.model.road import sonic_speed, supply, surely_fits
 from arzsim.solver.entry_queue import demand_at_arrival
 from arzsim.solver.grid import EMPTY, last_group, wake
 from arzsim.solver.initial import entering_w
@@ -100,10 +101,13 @@ def _admit(network: Network, road: Record, dt: Vector, under_lwr: bool) -> None:
         other_drivers = any_of(demand != road.known_demand)
         if other_drivers:
             road.known_demand, road.inflow_w = demand, entering_w(road, demand)
-    if other_drivers or road.head_changed:
+    wanted = road.demand + road.queue / dt
+    if slots(road) > 1 and surely_fits(head_law(road), road.inflow_w, road.head_speed, wanted):
+        road.room = road.entry_cap
+    elif other_drivers or road.head_changed:
         road.room = _room(road)
     waiting = road.queue + dt * (road.demand - road.room)
-    road.inflow = where(waiting > 0, road.room, road.demand + road.queue / dt)
+    road.inflow = where(waiting > 0, road.room, wanted)
     road.queue = maximum(waiting, 0.0)
     road.peak_queue = maximum(road.peak_queue, waiting)
     road.admitted += dt * road.inflow

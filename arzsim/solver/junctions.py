@@ -8,7 +8,7 @@ from arzsim.model.diverge import head_law
 from arzsim.model.merge import Merge, mixed_supply, mixed_w
 from arzsim.model.merges import PARETO, apply_rule, pareto, serves_all_that_fits
 from arzsim.model.node import node_fluxes
-from arzsim.model.road import UNHINDERED, demand
+from arzsim.model.road import UNHINDERED, demand, surely_fits
 from arzsim.solver.records import DIVERGE, LWR, MERGE, Network, Record, Scratch, law_of
 
 
@@ -122,7 +122,9 @@ def _cross_merge(
         z = where(wanted > 0, merge.demand1 / wanted, 0.0)
         first.outflow, second.outflow = merge.demand1, merge.demand2
         out.inflow, out.inflow_w = wanted, mixed_w(merge, z)
-        asks = (wanted > mixed_supply(merge, z)) | (junction.serves_all < 1)
+        asks = junction.serves_all < 1
+        if not surely_fits(merge.law, out.inflow_w, merge.speed, wanted):
+            asks = asks | (wanted > mixed_supply(merge, z))
     if any_of(asks):
         for slot in range(slots(junction)):
             if pick(asks, slot):

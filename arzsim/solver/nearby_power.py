@@ -10,8 +10,8 @@ over the steps, because a^y is never itself the result of the series.
 
 from arzsim.compiler.jit import inlined
 from arzsim.compiler.power import power
-from arzsim.compiler.tables import Table, load, slots, store
-from arzsim.compiler.vectors import WIDTH, Vector, any_of
+from arzsim.compiler.tables import Table, group, load, slots, store
+from arzsim.compiler.vectors import Mask, Vector, any_of, where
 from arzsim.solver.records import Record
 
 
@@ -28,19 +28,32 @@ def set_exponent(series: Record, y: float) -> None:
 
 
 @inlined
-def nearby_power(x: Vector, series: Record, memory: Table, k: int) -> Vector:
-    """For x > 0 in the cells from k. `memory` holds two numbers a cell, zero before first use."""
+def nearby_power(x: Vector, series: Record, memory: Table, k: int, wanted: Mask) -> Vector:
+    """For x > 0 in the cells from k, and right at least where it is `wanted`.
+
+    `memory` holds two numbers a cell, zero before first use.
+    """
     if not any_of(series.exponent != 1):
         return x
-    if slots(memory) > 1:  # one case must not decide how another's power is rounded
-        return power(x, series.exponent)
-    delta = x * load(memory, 2 * k) - 1
-    if any_of(abs(delta) > series.radius):
+    at_inverse, at_power = 2 * k, 2 * k + group(memory)
+    inverse, anchor = load(memory, at_inverse), load(memory, at_power)
+    delta = x * inverse - 1
+    far = abs(delta) > series.radius
+    if slots(memory) == 1 and any_of(far):  # then all eight cells start afresh
         value = power(x, series.exponent)
-        store(memory, 2 * k, 1 / x)
-        store(memory, 2 * k + WIDTH, value)
+        store(memory, at_inverse, 1 / x)
+        store(memory, at_power, value)
         return value
-    square, anchor = delta * delta, load(memory, 2 * k + WIDTH)
+    square = delta * delta
     odd = series.c1 + square * (series.c3 + square * (series.c5 + square * series.c7))
     even = series.c2 + square * (series.c4 + square * series.c6)
-    return anchor + anchor * delta * (odd + delta * even)
+    value = anchor + anchor * delta * (odd + delta * even)
+    if slots(memory) == 1:
+        return value
+    # Among eight cases, none may decide how another's power is rounded.
+    far = far & wanted
+    if any_of(far):
+        value = where(far, power(x, series.exponent), value)
+        store(memory, at_inverse, where(far, 1 / x, inverse))
+        store(memory, at_power, where(far, value, anchor))
+    return where(series.exponent != 1, value, x)

@@ -16,7 +16,7 @@ from arzsim.store.variables import Results
 from arzsim.study import invalid_reasons
 from arzsim.study.core import Study
 from arzsim.sweep.batches import to_batch
-from arzsim.sweep.ways import side_by_side, ways_of
+from arzsim.sweep.ways import extreme_settings, side_by_side
 
 MAX_MASS_ERROR = 1e-7  # rounding alone stays far below
 
@@ -71,7 +71,7 @@ def warm_up(study: Study, announce: Callable[[str], None]) -> None:
         if method == "riemann":
             solve_riemann(batch, on_compile)
         else:
-            load_kernels(batch, ways_of(study), on_compile)
+            load_kernels(batch, side_by_side(study, extreme_settings(study)), on_compile)
 
 
 def _methods(study: Study) -> list[str]:

@@ -14,16 +14,22 @@ from arzsim.store.blocks import Blocks
 from arzsim.store.layout import Layout
 from arzsim.store.variables import bytes_per_case
 from arzsim.store.wording import counted, describe_axis
-from arzsim.study import case_cost, invalid_reasons, load_study
-from arzsim.study.core import Study
+from arzsim.study import case_cost, implied, invalid_reasons, load_study, remarks
+from arzsim.study.core import Study, cell_count
 from arzsim.sweep.progress import duration_text, size_text
+from arzsim.sweep.ways import extreme_settings, keeps_moving, side_by_side
 
 StudyLike = Study | Mapping[str, Any] | str | os.PathLike[str]
 
-# On one core of a current processor. Cells at rest are skipped, and most come to rest unless
-# relaxation or a profile keeps them moving.
-_SECONDS_PER_MOVING_CELL = 4e-9
-_SECONDS_PER_SETTLING_CELL = 1.2e-9
+# Nanoseconds for a cell, and for the ends of a road, in one step on one core of a current
+# processor: without powers (γ = 1, or LWR) and with them. Cells at rest are skipped, and most come
+# to rest unless something keeps them moving.
+_NANOSECONDS = {
+    "settling": ((0.6, 12.0), (0.9, 25.0)),
+    "moving": ((1.7, 35.0), (3.0, 70.0)),
+    "side by side": ((2.0, 7.0), (5.0, 22.0)),
+}
+_CASES_SIDE_BY_SIDE = 8  # fewer cost as much
 _SECONDS_PER_JUNCTION = 0.6e-6  # of a `riemann` case
 _BLOCK_SECONDS = (1.0, 120.0)
 _BLOCK_BYTES = 48 * 2**20
@@ -33,11 +39,25 @@ _CASES_CHECKED = 1_000_000
 
 def seconds_per_case(study: Study) -> float:
     """Good to a factor of about three. Nothing is timed, so a study always gets one layout."""
-    paths = [*study.settings, *(path for axis in study.axes for path in axis.settings)]
-    moving = any(path.endswith((".relaxation", ".scale")) for path in paths)
-    per_update = _SECONDS_PER_MOVING_CELL if moving else _SECONDS_PER_SETTLING_CELL
+    stepping = _seconds_of_stepping(study) if case_cost(study) else 0.0
     junctions = max(1, len(study.junctions))
-    return case_cost(study) * per_update + junctions * _SECONDS_PER_JUNCTION
+    return stepping + junctions * _SECONDS_PER_JUNCTION
+
+
+def _seconds_of_stepping(study: Study) -> float:
+    """Of the dearest case."""
+    values = study.all_values()
+    size = np.min(values["simulation.cell_size"])
+    cells = sum(cell_count(np.max(values[f"{road}.length"]), size) for road in study.roads)
+    powers = any(np.any(values[f"{road}.gamma"] != 1) for road in study.roads)
+    powers = powers and "arz" in np.atleast_1d(values["simulation.model"])
+    extremes = extreme_settings(study)
+    way, spare = "moving" if np.any(keeps_moving(study, extremes)) else "settling", 1.0
+    if np.all(side_by_side(study, extremes)):
+        way, spare = "side by side", max(1, _CASES_SIDE_BY_SIDE / study.size)
+    per_cell, per_road = _NANOSECONDS[way][powers]
+    steps = case_cost(study) / cells
+    return float(1e-9 * spare * steps * (cells * per_cell + len(study.roads) * per_road))
 
 
 def plan(study: Study) -> Layout:
@@ -83,12 +103,14 @@ def check(study: StudyLike) -> Estimate:
     rows = {
         "Study": f"{study.name} is valid",
         "Axes": "\n        ".join(map(describe_axis, study.axes)),
+        "Roads": "\n        ".join(implied(study)),
         "Cases": f"{counted(study.size, 'case')} in {counted(len(layout.blocks), 'block')}",
         "Invalid": _invalid_cases(study),
         "Time": f"roughly {duration_text(seconds)} on one core, start-up aside",
         "Store": f"{size_text(size)} before compression, in {counted(files, 'file')}",
     }
-    text = "\n".join(f"{title:<7} {row}" for title, row in rows.items() if row)
+    lines = [f"{title:<7} {row}" for title, row in rows.items() if row]
+    text = "\n".join([*lines, *(f"Warning: {remark}" for remark in remarks(study))])
     return Estimate(study.size, seconds, size, text)
 
 
@@ -102,7 +124,7 @@ def _invalid_cases(study: Study) -> str:
         swept = study.swept(np.unravel_index(part, study.shape) if study.axes else ())
         counts += np.bincount(invalid_reasons(study, swept, len(part)), minlength=len(Reason))
     return "; ".join(
-        f"{'about ' * sampled}{counted(round(count * study.size / len(cases)), 'case')}: "
+        f"{'about ' if sampled else ''}{counted(round(count * study.size / len(cases)), 'case')}: "
         + reason.name.lower()
         for reason, count in zip(Reason, counts.tolist(), strict=True)
         if count and reason != Reason.NONE

@@ -34,12 +34,12 @@ def side_by_side(study: Study, settings: Mapping[str, Any]) -> Any:
     return keeps_moving(study, settings) & (cells <= SHORT_ROAD * len(study.roads))
 
 
-def ways_of(study: Study) -> Any:
-    """`side_by_side` for the case least and the case most likely to go so."""
+def extreme_settings(study: Study) -> dict[str, Any]:
+    """For the functions above: the case least and the case most likely to go side by side."""
     settings = study.all_values()
     for path, values in settings.items():
         if path.endswith((".length", ".relaxation")):
             settings[path] = np.array([np.max(values), np.min(values)])
         elif path == "simulation.cell_size":
             settings[path] = np.array([np.min(values), np.max(values)])
-    return side_by_side(study, settings)
+    return settings

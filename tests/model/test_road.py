@@ -25,6 +25,8 @@ def test_demand_and_supply_are_the_largest_flows_on_either_side(law, part):
     v = flow[k] / rho[k]
     assert road.demand(law, rho[k], v, w) == pytest.approx(flow[: k + 1].max(), rel=1e-9)
     assert road.supply(law, w, v) == pytest.approx(flow[k:].max(), rel=1e-9)
+    assert not road.surely_fits(law, w, v, flow[k:].max())
+    assert road.surely_fits(law, w, v, 0.1 * flow[k:].max()) or law.gamma < 1
     assert road.modified_density(law, w, v) == pytest.approx(rho[k], rel=1e-12)
     assert road.sonic_density(law, w) == pytest.approx(rho[flow.argmax()], rel=1e-4)
 

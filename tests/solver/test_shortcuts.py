@@ -32,7 +32,11 @@ def raise_groups(x, y, series, memory, nearby):
     set_exponent(series[0], y)
     for k in range(0, len(x), WIDTH):
         store(
-            x, k, nearby_power(load(x, k), series[0], memory, 0) if nearby else power(load(x, k), y)
+            x,
+            k,
+            nearby_power(load(x, k), series[0], memory, 0, True)
+            if nearby
+            else power(load(x, k), y),
         )
 
 
