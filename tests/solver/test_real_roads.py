@@ -57,7 +57,7 @@ def test_traffic_enters_within_capacity_and_speed_limit(model):
     result = simulate({"a": lanes(2, demand=6000)}, None, sweep, model=model, record=record)
     wave = 2100 / (130 - 2100 / 90)
     assert_allclose(result.entry_flux[:, 0], [4200, 4200, 260 * wave * 40 / (wave + 40)], rtol=1e-6)
-    assert result.fields_a_speed[2, :, :50].max() <= 40 + 1e-9
+    assert result.fields_a_speed[2, :, 0] == pytest.approx(40)
 
 
 @pytest.mark.parametrize("method", ["godunov", "riemann"])
