@@ -4,6 +4,7 @@ import difflib
 import reprlib
 import unicodedata
 from collections.abc import Iterable, Mapping
+from itertools import islice
 from pathlib import PurePath
 from typing import Any, NamedTuple
 
@@ -11,6 +12,7 @@ from arzsim.errors import InputError
 
 _MOST_PROBLEMS = 100
 _LONGEST_VALUE = 80
+_MOST_ITEMS = 9  # shown of a list or a mapping
 
 
 class Mistake(Exception):
@@ -60,13 +62,13 @@ def shown(value: Any, depth: int = 2) -> str:
     """A value as it would be typed: short, on one line, and harmless to a terminal."""
     if value is None:
         return ""
+    most = _MOST_ITEMS if depth else 0
     if isinstance(value, Mapping):
-        items = zip(range(9 * bool(depth)), value.items(), strict=False)
-        parts = [f"{shown(key, 0)}: {shown(item, depth - 1)}" for _, (key, item) in items]
-        text = "{" + ", ".join(parts + ["..."] * (len(value) > len(parts))) + "}"
+        items = islice(value.items(), most)
+        parts = [f"{shown(key, 0)}: {shown(item, depth - 1)}" for key, item in items]
+        text = "{" + _some_of(parts, len(value)) + "}"
     elif isinstance(value, list | tuple):
-        parts = [shown(item, depth - 1) for item in value[: 9 * bool(depth)]]
-        text = "[" + ", ".join(parts + ["..."] * (len(value) > len(parts))) + "]"
+        text = "[" + _some_of([shown(item, depth - 1) for item in value[:most]], len(value)) + "]"
     elif isinstance(value, int) and value.bit_length() > 256:
         text = "a huge number"
     else:
@@ -76,6 +78,10 @@ def shown(value: Any, depth: int = 2) -> str:
     if len(text) > _LONGEST_VALUE:
         text = text[: _LONGEST_VALUE - 3] + "..."
     return "".join(c if c.isprintable() else repr(c)[1:-1] for c in text)
+
+
+def _some_of(parts: list[str], count: int) -> str:
+    return ", ".join([*parts, "..."] if count > len(parts) else parts)
 
 
 def folded(text: str) -> str:

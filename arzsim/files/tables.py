@@ -76,9 +76,10 @@ def read_numbers(path: Path) -> dict[str, NDArray[np.float64]]:
     """A table of plain numbers, by header. Raises InputError with everything that is wrong."""
     source = Source(Problems(), Path(), Notation())
     table = read_table(Entry(path, "", Location("table"), source), lambda _: 0, ())
+    if table is None:
+        raise source.problems.error()
     columns = {}
-    for at, header in enumerate(table.headers if table else ()):
-        assert table
+    for at, header in enumerate(table.headers):
         if header.value in columns:
             header.complain("is the header of two columns. Rename one.")
         columns[header.value] = np.array(table.cells(at).each(table.notation.bare))

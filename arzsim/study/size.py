@@ -109,7 +109,8 @@ def check_size(draft: Draft) -> tuple[tuple[float, ...], dict[str, NDArray[np.fl
         return (), {}
     series = 3 * len(roads) + len(draft.network.junctions)
     series += 3 * len(draft.detectors)  # the default ones must not push a study over the limit
-    size = 8 * records * (series + 2 * work.cells * draft.given.record_fields)
+    fields = 2 * work.cells if draft.given.record_fields else 0
+    size = 8 * records * (series + fields)
     for amount, limit, scope in (
         (size, limits.RECORDED_BYTES, "one case"),
         (size * cases, limits.TOTAL_RECORDED_BYTES, "all cases together"),

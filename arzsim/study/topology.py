@@ -111,8 +111,10 @@ def _connect(
     network: Topology, junction: str, entry: Entry | None, junction_of: dict[str, str], verb: str
 ) -> tuple[str, ...]:
     """The roads on one side of a junction."""
+    if entry is None:
+        return ()
     roads = []
-    for item in entry.items() if entry else ():
+    for item in entry.items():
         road = item.attempt(as_text)
         if road is None:
             return ()

@@ -40,7 +40,9 @@ def read_axis(name: str, entry: Entry, paths: Paths) -> AxisDraft:
 
 
 def _read_values(axis: AxisDraft, fields: Mapping[str, Entry], paths: Paths) -> None:
-    for item in fields["set"].items() if "set" in fields else ():
+    if "set" not in fields:
+        return
+    for item in fields["set"].items():
         if (text := item.attempt(as_text)) is not None:
             axis.add_path(item, text, paths)
     if not axis.keys:
