@@ -191,10 +191,20 @@ def test_a_sweep_without_one_valid_case_is_refused(desk, sweep):
     assert "no case is valid" in desk.refusal(sweep=sweep)
 
 
-def test_no_axis_may_be_named_like_anything_in_the_store(desk):
+def test_no_axis_shares_its_name_with_anything_in_the_store(desk):
+    """The first release's names are refused, and later results give way."""
+
+    def names(variables):
+        return {name for each in variables for name in (*each.path.split("/"), *each.dims)}
+
     record = "10 m}", "10 m, record: {every: 1 min, fields: true}}"
     variables = variables_of(desk.load(*record))
-    names = {name for each in variables for name in (*each.path.split("/"), *each.dims)}
-    for name in names - {"road1", "road2", "road3"}:
+    released = names(each for each in variables if not each.is_later)
+    for name in names(variables) - {"road1", "road2", "road3"}:
         sweep = f"{name.upper()}: {{set: merge.priority, values: [1]}}"
-        assert "named like a variable" in desk.refusal(*record, sweep=sweep)
+        if name in released:
+            assert "named like a variable" in desk.refusal(*record, sweep=sweep)
+        else:
+            stored = names(variables_of(desk.load(*record, sweep=sweep)))
+            assert name not in stored
+            assert f"{name}_result" in stored
