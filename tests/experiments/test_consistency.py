@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 import xarray as xr
 
-from arzsim.experiments import consistency
+from arzsim.experiments import consistency, problems
 
 
 @pytest.fixture(scope="module")
@@ -21,20 +21,20 @@ def test_haut_bastin_moves_as_worked_out_by_hand():
         law = {"rho_max": 100, "v_ref": 100, "gamma": 1}
         state = {"density": density, "speed": 100 - density}
         problem |= {f"{road}.{key}": value for key, value in (law | state).items()}
-    problems = {path: np.array([value]) for path, value in problem.items()}
+    batch = {path: np.array([value]) for path, value in problem.items()}
 
     def queue_density(flux):
         return 50 + np.sqrt(2500 - flux)
 
-    moved = consistency.moves(problems, "haut_bastin")
+    moved = consistency.moves(batch, "haut_bastin")
     assert moved["flux"] == pytest.approx(1 / 2 - 9 / 34)
     assert moved["state"] == pytest.approx(
         (queue_density(1250) - queue_density(2500 * 25 / 34)) / 100
     )
-    assert consistency.moves(problems, "pareto")["state"] < 1e-7
+    assert consistency.moves(batch, "pareto")["state"] < 1e-7
 
 
-def test_only_haut_bastin_is_inconsistent(results):
+def test_of_the_papers_rules_only_haut_bastin_is_inconsistent(results):
     share = consistency.summary(results).share_moved
     assert (share["pareto"] == 0).all()
     assert (share["fixed_ratio"] == 0).all()
@@ -43,13 +43,13 @@ def test_only_haut_bastin_is_inconsistent(results):
 
 def test_the_worst_problem_reproduces_its_move(results):
     row = consistency.summary(results).loc["haut_bastin", "flux"]
-    problems = {path: np.array([value]) for path, value in row.items()}
-    assert consistency.moves(problems, "haut_bastin")["flux"] == pytest.approx(row.worst_move)
+    batch = {path: np.array([value]) for path, value in row.items()}
+    assert consistency.moves(batch, "haut_bastin")["flux"] == pytest.approx(row.worst_move)
 
 
 def test_batches_add_up(monkeypatch):
-    monkeypatch.setattr(consistency, "_BATCH", 40)
-    batches = consistency.random_problems(100, seed=0)
+    monkeypatch.setattr(problems, "_BATCH", 40)
+    batches = problems.random_problems(100, seed=0)
     moved = np.concatenate([consistency.moves(batch, "haut_bastin")["state"] for batch in batches])
     row = consistency.summary(consistency.experiment(100)).loc["haut_bastin", "state"]
     assert len(moved) == 100

@@ -59,7 +59,7 @@ def start_fast_drivers(incoming: Any, out: Any) -> None:
         for road in incoming:
             top = max(top, road.rising * road.w)
         served_from = top * SAME_W
-        if top == 0 or _reaches_tangent(incoming, out, served_from):
+        if top == 0 or _reaches_tangent(incoming, out, top):
             return
 
 
@@ -70,19 +70,22 @@ def _reaches_tangent(incoming: Any, out: Any, slope: float) -> bool:
     for road in incoming:
         to_go -= road.flux
         room -= road.flux * (slope - road.w)
+    crowded = False
     while to_go > 0 and set_rates(incoming):
         gain, cost = 0.0, 0.0
         for road in incoming:
             gain += road.rate
-            cost += road.rate * max(slope - road.w, 0.0)
+            if road.w < slope * SAME_W:
+                cost += road.rate * (slope - road.w)
         to_touch = to_go / gain
         to_crowd = max(room, 0.0) / cost if cost > 0 else math.inf
         step = min(_step_to_a_demand(incoming), to_touch, to_crowd)
         _advance(incoming, step)
         to_go = 0.0 if step == to_touch else to_go - step * gain
         room -= step * cost
+        crowded = crowded or step == to_crowd
         for road in incoming:
-            if step == to_crowd and road.w < slope:
+            if crowded and (road.w < slope * SAME_W or to_go <= 0):
                 road.rising = False
     return to_go <= 0
 
