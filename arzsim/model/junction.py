@@ -10,7 +10,7 @@ from numpy.typing import ArrayLike, NDArray
 from arzsim.errors import InputError
 from arzsim.model import arguments, diagram
 from arzsim.model.arguments import numbers
-from arzsim.model.junction_kernel import BRANCH, solve_nodes, solve_problems
+from arzsim.model.junction_kernel import BRANCH, solve_diverges, solve_nodes, solve_problems
 from arzsim.model.merges import rule_number
 from arzsim.model.names import GAMMA_RANGE, MAX_JUNCTION_ROADS, MERGE_RULES, USER_RULES, MergeCase
 from arzsim.model.node import INCOMING, OUTGOING, node_solver
@@ -109,24 +109,25 @@ def solve_junction(
     incoming, outgoing = _roads("incoming", incoming), _roads("outgoing", outgoing)
     n, m = len(incoming), len(outgoing)
     roads = [*incoming, *outgoing]
-    if (n, m) == (2, 1):
+    cases = None
+    if n == 1:
+        arguments.refuse("a junction with one incoming road", priority=priority, rule=rule)
+        problems = _problems(roads, [1.0, *arguments.shares("split", split, m)])
+        solve_diverges(problems.reshape(-1, 1 + m), np.arange(1 + m))
+    elif (n, m) == (2, 1):
         arguments.refuse("a merge", split=split)
         problems, cases = _solve_merges(roads, 0.5 if priority is None else priority, rule)
     else:
-        problems = _solve_nodes(roads, n, *_shares(n, m, priority, split, rule))
-        cases = np.zeros(problems.shape[:-1], np.uint8)
-    if not all(np.isfinite(problems[name]).all() for name in ("flux", "density", "speed")):
-        if rule in USER_RULES and np.isfinite(problems["w"][..., :n]).all():
+        _check_node(n, m, rule)
+        problems = _solve_nodes(roads, arguments.priorities(priority, n), split)
+    if not all(np.isfinite(problems[name]).all() for name in ("inflow", "density", "speed")):
+        if rule in USER_RULES and np.isfinite(problems["offer"]).all():
             raise InputError(f"The merge rule {rule} gave an impossible flux or w for these roads")
         raise InputError("The pressure overflows: gamma or density/rho_max is too extreme")
     return _solution(roads, problems, n, cases)
 
 
-def _shares(n: int, m: int, priority: Any, split: Any, rule: Any) -> tuple[list[Any], list[Any]]:
-    """The priorities and the α of a junction that is no 2-to-1 merge."""
-    if n == 1:
-        arguments.refuse("a junction with one incoming road", priority=priority, rule=rule)
-        return [1.0], arguments.shares("split", split, m)
+def _check_node(n: int, m: int, rule: Any) -> None:
     if max(n, m) > MAX_JUNCTION_ROADS:
         raise InputError(
             f"A {n}-to-{m} junction is too large: one with several incoming roads may have"
@@ -134,11 +135,10 @@ def _shares(n: int, m: int, priority: Any, split: Any, rule: Any) -> tuple[list[
         )
     if rule not in (None, "pareto"):
         raise InputError(f"rule is {rule!r}, but rules are for 2-to-1 merges; leave it out")
-    return arguments.priorities(priority, n), arguments.splits(split, n, m)
 
 
 def _solve_merges(roads: list[Road], priority: Any, rule: Any) -> tuple[NDArray[Any], NDArray[Any]]:
-    problems = _problems(roads, [arguments.share("priority", priority)], [])
+    problems = _problems(roads, [arguments.share("priority", priority)])
     known = (*MERGE_RULES, *USER_RULES)
     if rule is not None and rule not in known:
         raise InputError(f"rule is {rule!r}; it must be one of the names {', '.join(known)}")
@@ -147,31 +147,34 @@ def _solve_merges(roads: list[Road], priority: Any, rule: Any) -> tuple[NDArray[
     return problems, cases
 
 
-def _solve_nodes(roads: list[Road], n: int, priorities: list[Any], shares: list[Any]) -> Any:
-    problems = _problems(roads, priorities, shares)
+def _solve_nodes(roads: list[Road], priorities: list[Any], split: Any) -> NDArray[Any]:
+    n, m = len(priorities), len(roads) - len(priorities)
+    shares = arguments.splits(split, n, m)
+    problems = _problems(roads, priorities, *shares)
     table = np.stack([np.broadcast_to(each, problems.shape[:-1]) for each in shares], axis=-1)
     solve_nodes(
         problems.reshape(-1, len(roads)),
         np.array(table.reshape(-1, len(shares)), float, order="C"),
-        node_solver() if n > 1 else 0,
+        node_solver(several_exits=m > 1),
         np.zeros(n, INCOMING),
-        np.zeros(len(roads) - n, OUTGOING),
+        np.zeros(m, OUTGOING),
     )
     return problems
 
 
-def _problems(roads: list[Road], priorities: list[Any], shares: list[Any]) -> NDArray[Any]:
+def _problems(roads: list[Road], shares: list[Any], *others: Any) -> NDArray[Any]:
+    """The first roads get the `shares`. The `others` only take part in broadcasting."""
     fields = [value for road in roads for value in vars(road).values()]
-    shape = arguments.common_shape(*fields, *priorities, *shares)
+    shape = arguments.common_shape(*fields, *shares, *others)
     problems = np.zeros((*shape, len(roads)), BRANCH)
-    for i, priority in enumerate(priorities):
-        problems["priority"][..., i] = priority
+    for i, share in enumerate(shares):
+        problems["share"][..., i] = share
     for i, road in enumerate(roads):
         d = _diagram(road)
         column = {
-            "rho_max": d.rho_max,
-            "v_p": d.v_p,
-            "gamma": road.gamma,
+            "head_rho_max": d.rho_max,
+            "head_v_ref": d.v_p,
+            "head_gamma": road.gamma,
             "w_max": diagram.largest_w(d, np.asarray(road.gamma)),
             "density": road.density,
             "speed": _equilibrium_speed(d, road.density) if road.speed is None else road.speed,
@@ -203,20 +206,25 @@ def _solution(roads: list[Road], problems: NDArray[Any], n: int, cases: Any) -> 
     def of_roads(name: str) -> list[Any]:
         return list(np.moveaxis(problems[name], -1, 0).copy())
 
-    flux, w = of_roads("flux"), of_roads("w")
+    shape = problems.shape[:-1]
+    incoming, outgoing, w = (
+        of_roads("outflow")[:n],
+        of_roads("inflow")[n:],
+        of_roads("inflow_w")[n:],
+    )
     states = []
     for road, density, speed in zip(roads, of_roads("density"), of_roads("speed"), strict=True):
-        given = {key: np.full(cases.shape, value)[()] for key, value in _given(road).items()}
+        given = {key: np.full(shape, value)[()] for key, value in _given(road).items()}
         states.append(Road(**{**given, "density": density, "speed": speed}))
-    outflow = sum(flux[:n])
+    outflow = sum(incoming)
     with np.errstate(invalid="ignore"):
-        mean_w = sum(map(np.multiply, flux[n:], w[n:])) / outflow
+        mean_w = sum(map(np.multiply, outgoing, w)) / outflow
     return JunctionSolution(
-        incoming_flux=tuple(flux[:n]),
-        outgoing_flux=tuple(flux[n:]),
+        incoming_flux=tuple(incoming),
+        outgoing_flux=tuple(outgoing),
         outflow=outflow,
-        mixed_w=np.where(outflow > 0, w[-1] if 1 in (n, len(w) - n) else mean_w, np.nan)[()],
-        case=_CASE_NAMES[cases],
+        mixed_w=np.where(outflow > 0, w[-1] if 1 in (n, len(w)) else mean_w, np.nan)[()],
+        case=_CASE_NAMES[np.zeros(shape, int) if cases is None else cases],
         incoming=tuple(states[:n]),
         outgoing=tuple(states[n:]),
     )

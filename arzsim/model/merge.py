@@ -20,7 +20,7 @@ class Merge(NamedTuple):
     law: Law  # of the outgoing road
     speed: float  # on the outgoing road
     priority: float  # P, the share that the first road asks for
-    w_max: float = math.nan  # the largest V + p of the outgoing road
+    w_max: float = math.nan  # the largest V + p of the outgoing road; Numba needs it given
 
 
 @inlined
@@ -55,8 +55,8 @@ def priority_limits(merge: Merge) -> tuple[float, float, float]:
 @inlined
 def swapped(merge: Merge) -> Merge:
     """The same merge with its incoming roads in the other order."""
-    demand1, demand2, w1, w2, law, speed, priority = merge[:7]
-    return Merge(demand2, demand1, w2, w1, law, speed, 1 - priority, merge[-1])
+    demand1, demand2, w1, w2, law, speed, priority, w_max = merge
+    return Merge(demand2, demand1, w2, w1, law, speed, 1 - priority, w_max)
 
 
 @inlined

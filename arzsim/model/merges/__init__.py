@@ -62,7 +62,7 @@ def apply_rule(rule: int, merge: Merge) -> tuple[float, float, float]:
             return math.nan, math.nan, math.nan
         q1, q2 = min(max(q1, 0.0), merge.demand1), min(max(q2, 0.0), merge.demand2)
         if values == 3 and q1 + q2 > 0:
-            return (q1, q2, w) if 0 < w < math.inf else (math.nan, math.nan, math.nan)
+            return (q1, q2, w) if 0 <= w < math.inf else (math.nan, math.nan, math.nan)
     return q1, q2, mixed_w(merge, q1 / (q1 + q2) if q1 + q2 > 0 else 0.0)
 
 
@@ -73,9 +73,9 @@ def is_possible(flux: float, demand: float) -> bool:
 
 @inlined
 def merge_fluxes(rule: int, merge: Merge) -> tuple[float, float]:
-    """The rules that are compiled in, which need no `w_max`."""
+    """The rules that are compiled in."""
     if rule == PARETO:
         return pareto.fluxes(merge)
     if rule == _HAUT_BASTIN:
         return haut_bastin.fluxes(merge)
-    return fixed_ratio.fluxes(merge) if rule == _FIXED_RATIO else (math.nan, math.nan)
+    return fixed_ratio.fluxes(merge)

@@ -10,6 +10,7 @@ large as can be, then the next least, and so on.
 
 import math
 from collections.abc import Callable
+from functools import partial
 from typing import Any
 
 import numba
@@ -17,10 +18,9 @@ import numpy as np
 
 from arzsim.compiler.jit import Kernel, inlined, jitable
 from arzsim.compiler.pointers import address_of, caller
-from arzsim.model.diverge import inflow_limit
 from arzsim.model.node import barrier, filling
 from arzsim.model.node.barrier import WORK
-from arzsim.model.node.records import INCOMING, OUTGOING, distribute, law_of, supply_for
+from arzsim.model.node.records import INCOMING, OUTGOING, distribute, supply_for
 
 __all__ = ["INCOMING", "OUTGOING", "node_fluxes", "node_solver"]
 
@@ -32,44 +32,38 @@ _call_solver = caller(_SIGNATURE)
 
 @inlined
 def node_fluxes(solver: int, incoming: Any, outgoing: Any, shares: Any) -> None:
-    """Set each record's `flux` and each exit's `w`. `shares[i * m + j]` is α_ji.
-
-    `solver` comes from `node_solver`. One incoming road needs none.
-    """
-    if len(incoming) > 1:
-        _call_solver(solver, (incoming, outgoing, shares))
-        return
-    road = incoming[0]
-    road.flux = road.demand
-    for j in range(len(outgoing)):
-        out = outgoing[j]
-        road.flux = min(road.flux, inflow_limit(law_of(out), road.w, out.speed, shares[j]))
-    for j in range(len(outgoing)):
-        outgoing[j].flux, outgoing[j].w = shares[j] * road.flux, road.w
+    """Set each record's `flux` and each exit's `w`. `shares[i * m + j]` is α_ji."""
+    _call_solver(solver, (incoming, outgoing, shares))
 
 
-def node_solver(on_compile: Callable[[], None] = lambda: None) -> int:
-    """The address of the solver, which is compiled on first use."""
-    return address_of(_KERNEL, _SIGNATURE, on_compile)
+def node_solver(on_compile: Callable[[], None] = lambda: None, several_exits: bool = True) -> int:
+    """The solver's address. It is compiled on first use, much sooner for one exit only."""
+    return address_of(solve_any if several_exits else solve_one_exit, _SIGNATURE, on_compile)
 
 
-def find_fair_point(incoming: Any, outgoing: Any, listed_shares: Any) -> None:
-    n, m = len(incoming), len(outgoing)
-    shares = listed_shares[: n * m].reshape(n, m)
-    if _all_demand_fits(incoming, outgoing, shares):
-        return
-    filling.restart(incoming, math.inf)
-    if filling.fill(incoming, outgoing, shares):
-        return
-    if m == 1:
-        filling.start_fast_drivers(incoming, outgoing[0])
-        filling.fill(incoming, outgoing, shares)
-    else:
+@Kernel
+def solve_one_exit(incoming: Any, outgoing: Any, shares: Any) -> None:
+    _solved_by_filling(incoming, outgoing, shares)
+
+
+@partial(Kernel, _nrt=True)
+def solve_any(incoming: Any, outgoing: Any, shares: Any) -> None:
+    if not _solved_by_filling(incoming, outgoing, shares):
         barrier.solve(incoming, outgoing, shares, np.zeros(1, WORK))
         distribute(incoming, outgoing, shares)
 
 
-_KERNEL = Kernel(find_fair_point, _nrt=True)
+@jitable
+def _solved_by_filling(incoming: Any, outgoing: Any, shares: Any) -> bool:
+    if _all_demand_fits(incoming, outgoing, shares):
+        return True
+    filling.restart(incoming, math.inf)
+    solved = filling.fill(incoming, outgoing, shares)
+    if solved or len(outgoing) > 1:
+        return solved
+    filling.start_fast_drivers(incoming, outgoing[0])
+    filling.fill(incoming, outgoing, shares)
+    return True
 
 
 @jitable

@@ -73,7 +73,7 @@ def _start_inside(incoming: Any, outgoing: Any, shares: Any, work: Any) -> int:
         road = incoming[i]
         alone = road.demand
         for j in range(len(outgoing)):
-            share = shares[i, j]
+            share = shares[i * len(outgoing) + j]
             if share > 0:
                 alone = min(alone, supply_for(outgoing[j], road.w) / share)
         road.flux = (road.flux + alone) / (len(incoming) + 2)
@@ -174,8 +174,8 @@ def _measure(incoming: Any, outgoing: Any, shares: Any, work: Any, level: float)
             work.size[row] = out.flux * out.w
             bend = math.sqrt(curvature(law, out.flux, u, p, out.speed))
             for i in range(n):
-                work.gradient[row, i] = shares[i, j] * (incoming[i].w - marginal_w(law, u, p))
-                work.gradient[row + m, i] = shares[i, j] * bend
+                work.gradient[row, i] = shares[i * m + j] * (incoming[i].w - marginal_w(law, u, p))
+                work.gradient[row + m, i] = shares[i * m + j] * bend
 
 
 @jitable
@@ -227,7 +227,7 @@ def _keep_what_binds(incoming: Any, outgoing: Any, shares: Any, work: Any, colum
             work.full[j] = True
             for power in range(2):
                 for i in range(n):
-                    work.vector[i] = shares[i, j] * (incoming[i].w if power else 1.0)
+                    work.vector[i] = shares[i * m + j] * (incoming[i].w if power else 1.0)
                 columns = restrict(work.basis, n, columns, work.vector)
     for i in range(n):
         road = incoming[i]

@@ -25,11 +25,12 @@ def restart(incoming: Any, served_from: float) -> None:
 @jitable
 def fill(incoming: Any, outgoing: Any, shares: Any) -> bool:
     """Go on from admissible fluxes. Whether it got to the fair point."""
+    m = len(outgoing)
     distribute(incoming, outgoing, shares)
     while set_rates(incoming):
         step, full = _step_to_a_demand(incoming), -1
-        for j in range(len(outgoing)):
-            allowed = _step_allowed(incoming, outgoing[j], shares, j, step)
+        for j in range(m):
+            allowed = _step_allowed(incoming, outgoing, shares, j, step)
             if allowed < step:
                 step, full = allowed, j
         _advance(incoming, step)
@@ -38,7 +39,7 @@ def fill(incoming: Any, outgoing: Any, shares: Any) -> bool:
             out = outgoing[full]
             marginal = marginal_w_when_full(law_of(out), out.w, out.speed)
             for i in range(len(incoming)):
-                if incoming[i].rising and shares[i, full] > 0:
+                if incoming[i].rising and shares[i * m + full] > 0:
                     if out.flux > 0 and incoming[i].w * SAME_W > marginal:
                         return False
                     incoming[i].rising = False
@@ -91,11 +92,11 @@ def _reaches_tangent(incoming: Any, out: Any, slope: float) -> bool:
 
 
 @jitable
-def _step_allowed(incoming: Any, out: Any, shares: Any, j: int, step: float) -> float:
+def _step_allowed(incoming: Any, outgoing: Any, shares: Any, j: int, step: float) -> float:
     """As much of the step as exit j can take: a merge of what it has with what is added."""
-    gain, carried = 0.0, 0.0
+    out, gain, carried = outgoing[j], 0.0, 0.0
     for i in range(len(incoming)):
-        part = shares[i, j] * incoming[i].rate
+        part = shares[i * len(outgoing) + j] * incoming[i].rate
         gain += part
         carried += part * incoming[i].w
     total = out.flux + gain * step

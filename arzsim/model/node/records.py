@@ -1,6 +1,6 @@
 """A junction of any shape, as its solver sees it: a record for each road, and the shares.
 
-`shares[i, j]` is α_ji, the part of incoming road i's flux that takes exit j.
+`shares[i * m + j]` is α_ji, the part of incoming road i's flux that takes the j-th of m exits.
 """
 
 from typing import Any
@@ -37,7 +37,7 @@ def distribute(incoming: Any, outgoing: Any, shares: Any) -> None:
     for j in range(len(outgoing)):
         flow, carried = 0.0, 0.0
         for i in range(len(incoming)):
-            part = shares[i, j] * incoming[i].flux
+            part = shares[i * len(outgoing) + j] * incoming[i].flux
             flow += part
             carried += part * incoming[i].w
         outgoing[j].flux = flow
