@@ -11,7 +11,8 @@ from arzsim import load_study
 from arzsim.model.merge import Merge
 from arzsim.model.merges import PARETO, apply_rule, pareto
 from arzsim.model.node import INCOMING, OUTGOING, node_fluxes, node_solver
-from arzsim.model.road import UNHINDERED, Law
+from arzsim.model.node.records import law_of
+from arzsim.model.road import UNHINDERED
 from arzsim.rules.loading import load_rules
 from arzsim.sweep.compute import compute_cases
 from benchmarks import workloads
@@ -82,11 +83,11 @@ def _saturated(incoming, size):
 
 
 @numba.njit
-def _merges(demands, w):
-    total = 0.0
+def _merges(demands, w, outgoing):
+    total, out = 0.0, outgoing[0]
     for k in range(len(demands)):
         asked = demands[k, 0], demands[k, 1] + demands[k, 2]
-        merge = Merge(asked[0], asked[1], w[k, 0], w[k, 1], Law(*EXIT), UNHINDERED, 0.5, 100.0)
+        merge = Merge(asked[0], asked[1], w[k, 0], w[k, 1], law_of(out), out.speed, 0.5, 100.0)
         total += apply_rule(PARETO, merge)[0]
     return total
 
@@ -107,7 +108,7 @@ def _junctions_alone(count):
     records = np.zeros(3, INCOMING), np.array([(*EXIT, UNHINDERED, 0, 0)], OUTGOING), np.ones(3)
     solver = node_solver(several_exits=False)
     return {
-        2: lambda: timed(_merges, demands, w)[0],
+        2: lambda: timed(_merges, demands, w, records[1])[0],
         3: lambda: timed(_nodes, solver, demands, w, *records)[0],
     }
 

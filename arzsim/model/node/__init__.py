@@ -16,7 +16,7 @@ from typing import Any
 import numba
 import numpy as np
 
-from arzsim.compiler.jit import Kernel, inlined, jitable
+from arzsim.compiler.jit import Kernel, inlined
 from arzsim.compiler.pointers import address_of, caller
 from arzsim.model.node import barrier, filling
 from arzsim.model.node.barrier import WORK
@@ -53,7 +53,7 @@ def solve_any(incoming: Any, outgoing: Any, shares: Any) -> None:
         distribute(incoming, outgoing, shares)
 
 
-@jitable
+@inlined
 def _solved_by_filling(incoming: Any, outgoing: Any, shares: Any) -> bool:
     if _all_demand_fits(incoming, outgoing, shares):
         return True
@@ -66,7 +66,7 @@ def _solved_by_filling(incoming: Any, outgoing: Any, shares: Any) -> bool:
     return True
 
 
-@jitable
+@inlined
 def _all_demand_fits(incoming: Any, outgoing: Any, shares: Any) -> bool:
     """Also where a number is NaN, which must reach the fluxes and would stall the search."""
     for road in incoming:

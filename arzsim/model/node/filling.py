@@ -14,7 +14,7 @@ from arzsim.model.merges.pareto import rest_of_supply
 from arzsim.model.node.records import distribute, law_of, set_rates, supply_for
 
 
-@jitable
+@inlined
 def restart(incoming: Any, served_from: float) -> None:
     """Roads with at least this w get their demand. The others rise from 0."""
     for road in incoming:
@@ -91,7 +91,7 @@ def _reaches_tangent(incoming: Any, out: Any, slope: float) -> bool:
     return to_go <= 0
 
 
-@jitable
+@inlined
 def _step_allowed(incoming: Any, outgoing: Any, shares: Any, j: int, step: float) -> float:
     """As much of the step as exit j can take: a merge of what it has with what is added."""
     out, gain, carried = outgoing[j], 0.0, 0.0
@@ -111,7 +111,7 @@ def _step_allowed(incoming: Any, outgoing: Any, shares: Any, j: int, step: float
     return rest_of_supply(merge, 0.0, supply - out.flux) / gain
 
 
-@jitable
+@inlined
 def _step_to_a_demand(incoming: Any) -> float:
     step = math.inf
     for road in incoming:
@@ -124,7 +124,7 @@ def _step_to_demand(road: Any) -> float:
     return (road.demand - road.flux) / road.rate if road.rate > 0 else math.inf
 
 
-@jitable
+@inlined
 def _advance(incoming: Any, step: float) -> None:
     for road in incoming:
         if _step_to_demand(road) <= step:

@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from arzsim.compiler.jit import inlined, jitable
+from arzsim.compiler.jit import inlined
 from arzsim.model.road import Law, supply
 
 
@@ -31,7 +31,7 @@ def supply_for(out: Any, w: float) -> float:
     return supply(law_of(out), w, out.speed)
 
 
-@jitable
+@inlined
 def distribute(incoming: Any, outgoing: Any, shares: Any) -> None:
     """Set the flux and the mean w of each exit from the incoming fluxes."""
     for j in range(len(outgoing)):
@@ -44,7 +44,7 @@ def distribute(incoming: Any, outgoing: Any, shares: Any) -> None:
         outgoing[j].w = carried / flow if flow > 0 else incoming[0].w
 
 
-@jitable
+@inlined
 def set_rates(incoming: Any) -> bool:
     """Rates in proportion to the priorities of the rising roads; False if none is rising.
 
@@ -54,6 +54,8 @@ def set_rates(incoming: Any) -> bool:
     for road in incoming:
         if road.rising:
             top = max(top, road.priority)
+    if top < 0:
+        return False
     for road in incoming:
         road.rate = road.rising * (road.priority / top if top > 0 else 1.0)
-    return top >= 0
+    return True
