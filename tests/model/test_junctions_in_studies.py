@@ -91,6 +91,6 @@ def test_both_methods_and_solve_junction_agree_on_a_larger_junction(exits):
         priority=priority,
         split=split if exits > 1 else None,
     )
-    expected = [*solution.incoming_flux, *solution.outgoing_flux]
-    assert_allclose(results["flux"], [expected] * 2, rtol=1e-4)
+    assert_allclose(results["flux"][:, :3], [solution.incoming_flux] * 2, rtol=1e-6)
+    assert_allclose(results["entry_flux"][1, 3:], solution.outgoing_flux, rtol=1e-6)
     assert solution.incoming_flux[0] > 1.5 * solution.incoming_flux[1] * 0.05 / 0.75

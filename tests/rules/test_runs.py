@@ -32,7 +32,7 @@ def study(demands, rules=("halves", "fixed_ratio")):
 
 def test_a_store_keeps_name_and_digest_and_refuses_an_edited_rule(load, client):
     load(RULE)
-    results = arzsim.run(study([500, 3000]), "own.zarr", client, progress=False)
+    results = arzsim.run(study([500, 2000, 3000]), "own.zarr", client, progress=False)
     np.testing.assert_allclose(
         results.flux.sel(rule="halves"), results.flux.sel(rule="fixed_ratio")
     )
@@ -52,12 +52,12 @@ def test_a_store_keeps_name_and_digest_and_refuses_an_edited_rule(load, client):
 
     load(RULE.replace("0.5", "0.6"))
     with pytest.raises(arzsim.InputError, match="halves has been edited"):
-        arzsim.run(study([500, 1000, 3000]), "own.zarr", client, progress=False)
+        arzsim.run(study([500, 1000, 2000, 3000]), "own.zarr", client, progress=False)
     assert "halves has been edited" in cli("verify", "own.zarr", "--rules", "rules.py").output
 
     load("# A remark\n" + RULE)
-    grown = arzsim.run(study([500, 1000, 3000]), "own.zarr", client, progress=False)
-    assert grown.sizes["demand"] == 3
+    grown = arzsim.run(study([500, 1000, 2000, 3000]), "own.zarr", client, progress=False)
+    assert grown.sizes["demand"] == 4
 
 
 def test_a_fault_that_the_trial_misses_fails_its_cases_alone(load, client):
