@@ -14,7 +14,7 @@ from arzsim.figures.detector_maps import name_detectors, speed_map
 
 def misfit_figure(detectors: xr.Dataset, site: xr.Dataset) -> Figure:
     """Of one case of a store's detectors; of several, the middle one."""
-    case = slices.fix_others(detectors, [])
+    case = slices.fix_others(detectors, [detectors["time"], detectors["detector"]])
     matching, starts, speed = matched(case, site)
     return speeds_figure(
         matching, starts.values[()], {"simulated": speed.values}, slices.fixed_values(case)

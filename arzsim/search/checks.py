@@ -2,10 +2,12 @@
 
 from collections.abc import Callable, Collection
 from dataclasses import dataclass, replace
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
+from arzsim.caveats import cases
+from arzsim.reruns.variants import FINER_CELLS, scaled, variants
 from arzsim.search.goal import Verdicts
 from arzsim.search.history import History
 from arzsim.search.problem import Compute, Problem
@@ -14,9 +16,11 @@ from arzsim.store.variables import Results
 from arzsim.study.core import Profile, Study
 
 AS_GOOD = 0.005  # relative; a candidate that is worse by less is as good as the best
-AS_SEARCHED, FINER, HELD_OUT = "as searched", "cells half as long", "days held out"
-_DEMANDS = {"3 % less demand": 0.97, "3 % more demand": 1.03}
-_TOTALS = {"time_spent", "delay", "distance", "queue", "peak_queue"}
+AS_SEARCHED, FINER, HELD_OUT = "as searched", "four times finer cells", "days held out"
+LESS_DEMAND = "3 % less demand"
+_DEMANDS = {LESS_DEMAND: 0.97, "3 % more demand": 1.03}
+_TOTALS = {"time_spent", "delay", "distance", "peak_queue"}
+_FOR_CAVEATS = {*cases.OF_CASES, *cases.OF_JUNCTIONS, *cases.OF_ROADS}
 _PROBES = (-0.25, -0.125, 0.125, 0.25)  # shares of the distance between the bounds
 _RIDGES = 3
 _POINTS_IN_TIME = 180
@@ -58,7 +62,7 @@ def run_checks(problem: Problem, history: History, compute: Compute) -> Checks:
     goal, best = problem.goal, history.values[history.best]
     studies = [replace(each, cell_centres={}) for each in (problem.study, problem.study_of(best))]
 
-    def pair(change: Callable[[Study], Study], wanted: Collection[str] = _TOTALS) -> Pair:
+    def pair(change: Callable[[Study], Study], wanted: Collection[str] = ()) -> Pair:
         runs = []
         for study in map(change, studies):
             results = compute(study, {*goal.variables, *wanted})
@@ -66,7 +70,10 @@ def run_checks(problem: Problem, history: History, compute: Compute) -> Checks:
         return Pair(*runs)
 
     counted = problem.counted
-    trials = {AS_SEARCHED: pair(counted), FINER: pair(lambda study: _finer(counted(study)))}
+    trials = {
+        AS_SEARCHED: pair(counted, _TOTALS | _FOR_CAVEATS),
+        FINER: pair(lambda study: _finer(counted(study))),
+    }
     for name, factor in _DEMANDS.items() if _demands(studies[1]) else {}:
         trials[name] = pair(lambda study: _with_demand(counted(study), factor))  # noqa: B023
     if problem.held_out.any():
@@ -103,18 +110,8 @@ def _probes(problem: Problem, history: History) -> Floats:
     return np.unique(space.values_at(shares[0] + steps), axis=0)
 
 
-def _scaled(study: Study, paths: Collection[str], factor: float) -> Study:
-    def changed(settings: Any) -> Any:
-        return {
-            path: value * factor if path in paths else value for path, value in settings.items()
-        }
-
-    axes = tuple(replace(axis, settings=changed(axis.settings)) for axis in study.axes)
-    return replace(study, settings=changed(study.settings), axes=axes)
-
-
 def _finer(study: Study) -> Study:
-    return _scaled(study, ["simulation.cell_size"], 0.5)
+    return variants(study, keep_records=True)[FINER_CELLS]
 
 
 def _demands(study: Study) -> list[str]:
@@ -124,7 +121,7 @@ def _demands(study: Study) -> list[str]:
 
 
 def _with_demand(study: Study, factor: float) -> Study:
-    return _scaled(study, _demands(study), factor)
+    return scaled(study, _demands(study), factor)
 
 
 def _first_case(study: Study) -> Study:

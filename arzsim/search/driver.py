@@ -87,7 +87,7 @@ def _folder(out: str | os.PathLike[str], problem: Problem) -> Path:
 def _search_and_check(problem: Problem, history: History, place: Place, reporter: Reporter) -> None:
     from arzsim.sweep.session import session
 
-    typical = problem.generation(problem.space.start[None].repeat(problem.population, axis=0))
+    typical = problem.typical
     stored = f"; {len(history):,} are in the history" if len(history) else ""
     reporter.say(
         f"{problem.study.name}: searching {counted(len(problem.space.own), 'value')} with "

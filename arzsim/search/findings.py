@@ -8,9 +8,11 @@ import numpy as np
 
 from arzsim.analysis.matching import case_starts
 from arzsim.analysis.misfits import BASELINES, baseline_speeds
+from arzsim.caveats import cases, kinds
+from arzsim.caveats.kinds import Caveat
 from arzsim.files.problems import listed
 from arzsim.flags import Reason, Status
-from arzsim.search.checks import AS_GOOD, AS_SEARCHED, FINER, HELD_OUT, Checks, Pair
+from arzsim.search.checks import AS_GOOD, AS_SEARCHED, FINER, HELD_OUT, LESS_DEMAND, Checks, Pair
 from arzsim.search.goal import Goal
 from arzsim.search.history import History
 from arzsim.search.problem import Problem
@@ -35,7 +37,7 @@ def findings(problem: Problem, history: History, checks: Checks) -> list[Finding
         *_bounds_on_results(goal, searched),
         *_start(problem, searched),
         *_survival(goal, checks.trials),
-        _left_behind(searched),
+        *_caveats(goal, searched),
         *_baselines(problem, checks),
         *_values(problem, history, checks),
         *_convergence(goal, history, checks),
@@ -115,7 +117,10 @@ def _survival(goal: Goal, trials: dict[str, Pair]) -> Iterator[Finding]:
     survived, on_the_edge = [], False
     for name, pair in trials.items():
         faults = []
-        if has_gain and not pair.gain >= searched.gain / 2:
+        is_lost = has_gain and not pair.gain >= searched.gain / 2
+        if is_lost and name == LESS_DEMAND and pair.gain >= 0:
+            yield Finding(f"With {name} there is less to gain: {goal.text(pair.gain)}.")
+        elif is_lost:
             faults.append(
                 f"the gain of {goal.text(searched.gain)} does not survive: {goal.word} goes from "
                 f"{goal.text(pair.before.worth)} to {goal.text(pair.after.worth)}"
@@ -128,7 +133,8 @@ def _survival(goal: Goal, trials: dict[str, Pair]) -> Iterator[Finding]:
             if value > bound.limit and not searched.after.excess
         ]
         if not faults:
-            survived += [] if name == AS_SEARCHED else [name]
+            if name != AS_SEARCHED and not is_lost:
+                survived.append(name)
             continue
         advice = {FINER: " Search with finer cells.", HELD_OUT: " Search over more days."}
         on_the_edge |= name not in advice
@@ -145,16 +151,28 @@ def _survival(goal: Goal, trials: dict[str, Pair]) -> Iterator[Finding]:
         yield Finding(f"{what}: {'; '.join(survived)}.")
 
 
-def _left_behind(pair: Pair) -> Finding:
-    before, after = (np.max(np.nansum(run.results["queue"], axis=1)) for run in pair)
-    lost = 1 - np.mean(pair.after.results["distance"]) / max(
-        np.mean(pair.before.results["distance"]), 1e-9
-    )
+def _caveats(goal: Goal, pair: Pair) -> Iterator[Finding]:
+    study = pair.after.study
+    positions = np.unravel_index(np.arange(study.size), study.shape) if study.axes else ()
+    bits = cases.find(study, study.swept(positions), pair.after.results)
+    yield _left_behind(pair, bool(kinds.has(bits, Caveat.QUEUED).any()))
+    if not goal.matching:
+        places = [each.name for each in study.junctions], study.roads
+        of_exits = Caveat.SHORT_EXIT | Caveat.JAMMED_EXIT
+        for text in kinds.about_cases(kinds.count(bits), *places, study.size, of_exits):
+            yield Finding(text, is_warning=True)
+
+
+def _left_behind(pair: Pair, is_queued: bool) -> Finding:
+    before, after = (np.nansum(run.results["queue"], axis=1).max() for run in pair)
+    usual, covered = (run.results["distance"].mean() for run in pair)
     faults = []
     if after >= 1:
-        faults.append(f"{after:,.0f} vehicles are still queued ({before:,.0f} as given)")
-    if _LOST_DISTANCE < lost < 1:
-        faults.append(f"traffic has covered {100 * lost:.1f} % less distance than as given")
+        faults.append(f"{after:,.0f} vehicles are still queued to enter ({before:,.0f} as given)")
+    elif is_queued:
+        faults.append("vehicles are still queued on the roads")
+    if covered < (1 - _LOST_DISTANCE) * usual:
+        faults.append(f"traffic has covered {100 - 100 * covered / usual:.1f} % less distance")
     if not faults:
         return Finding("It leaves no vehicle queued when the run ends.")
     return Finding(

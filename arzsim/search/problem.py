@@ -61,6 +61,11 @@ class Problem:
     def generation(self, candidates: Floats) -> Study:
         return self.space.sweep(self.template, candidates)
 
+    @property
+    def typical(self) -> Study:
+        """A study of a generation's size."""
+        return self.generation(np.tile(self.space.start, (self.population, 1)))
+
     def judge(self, candidates: Floats, compute: Compute) -> Verdicts:
         study = self.generation(candidates)
         return self.goal.judge(study, compute(study, self.goal.variables), len(candidates))

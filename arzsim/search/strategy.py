@@ -1,4 +1,4 @@
-"""Which candidates to try next: the start, fixed rates in place of each plan, then CMA-ES.
+"""Which candidates to try next: the start, a scan of each plan as one level, then CMA-ES.
 
 What is proposed depends only on the seed and on the history up to there. So a search resumes by
 proposing everything again, and skipping what the history holds.
@@ -13,7 +13,7 @@ from arzsim.search.goal import Verdicts
 from arzsim.search.history import History
 from arzsim.search.space import Floats, Space
 
-_ZOOMS = 3  # generations that narrow down the best fixed rate
+_ZOOMS = 3  # generations that close in on the best level
 # Steps, as shares of the distance between the bounds.
 _FROM_OWN_VALUE = 0.08
 _FROM_MID_RANGE = 0.25
@@ -40,22 +40,28 @@ class Strategy:
         yield space.start[np.newaxis]
         steps = np.where(np.isnan(space.own), _FROM_MID_RANGE, _FROM_OWN_VALUE)
         for each, columns in space.columns():
-            if len(each.times) > 1:
-                yield from self._fixed_rates(columns)
+            if each.times or len(steps) == 1:
+                yield from self._scan(columns)
                 steps[columns] = _FROM_OWN_VALUE
         yield from self._evolution(steps)
         for step in itertools.cycle(_AFTER_RESTARTS):
             yield from self._evolution(np.full_like(steps, step))
 
-    def _fixed_rates(self, plan: slice) -> Iterator[Floats]:
-        """The best plan runs along the edge of breakdown, which is easier found in one value."""
-        levels = np.linspace(0, 1, self._population)
+    def _scan(self, columns: slice) -> Iterator[Floats]:
+        """One level for these values, sought over its whole range and then ever more closely.
+
+        The best plan runs along the edge of breakdown, which is far easier to find in one value.
+        """
+        size = self._population
+        middle, gap = 0.5, 1 / (size - 2)  # so that the outer two lie on the bounds
         for _ in range(_ZOOMS):
-            shares = np.tile(self._best(), (self._population, 1))
-            shares[:, plan] = levels[:, np.newaxis]
+            levels = np.clip(
+                middle + gap * (np.arange(size) + self._random.random() - size / 2), 0, 1
+            )
+            shares = np.tile(self._best(), (size, 1))
+            shares[:, columns] = levels[:, np.newaxis]
             yield self._space.values_at(shares)
-            best, gap = levels[self._last()[1].ranked()[0]], levels[1] - levels[0]
-            levels = np.linspace(max(0, best - gap), min(1, best + gap), self._population + 2)[1:-1]
+            middle, gap = levels[self._last()[1].ranked()[0]], 2 * gap / size
 
     def _evolution(self, steps: Floats) -> Iterator[Floats]:
         """One run of CMA-ES from the best so far, until it has settled."""

@@ -21,10 +21,11 @@ from arzsim.sites.layout import travelled
 from arzsim.sites.ramps import Ramps, net_ramps
 
 _LONGEST_CELL = 200  # m
-_FLOW_OF_A_LANE = 2000  # veh/h, where the site does not say how many lanes there are
+_FLOW_OF_A_LANE = 2200  # veh/h at most, where the site does not say how many lanes there are
 _FLOW_OF_A_RAMP_LANE = 1200  # so low that no ramp is itself a bottleneck
 _RHO_MAX = 130
-_CAPACITY_RANGE = (0.7, 1.4)  # times the start
+_AT_BREAKDOWN = 0.93  # of capacity; at a `discharge` of 0.9, a merge breaks down from 0.94
+_CAPACITY_RANGE = (0.7, 1.3)  # times the start
 _SHORTEST_RECORD = 60  # s
 
 
@@ -80,7 +81,7 @@ def study_text(replay: Replay) -> str:
     junctions = [
         f"  diverge{n}: {{incoming: [main{n}], outgoing: [link{n}, off{n}], "
         f"split: {{off{n}: {_profile(f'off{n}')}}}}}\n"
-        f"  merge{n}: {{incoming: [link{n}, on{n}], outgoing: [main{n + 1}]}}"
+        f"  merge{n}: {{incoming: [link{n}, on{n}], outgoing: [main{n + 1}], rule: on_ramp}}"
         for n in range(1, len(names))
     ]
     shares_critical = critical[0] >= critical[1]
@@ -98,8 +99,8 @@ def study_text(replay: Replay) -> str:
         f"  ramp: &ramp {{<<: *lane, length: {cell} m, v_ref: {v_ref}, capacity: 2000}}",
         f"  measured: &measured {{file: {_quoted(replay.profile_file)}, interpolate: step}}",
         "",
-        "# Each detector has a road, with its free speed and, for each lane, its 99th percentile",
-        "# of flow. Halfway to the next, an off-ramp and an on-ramp take the net loss and gain.",
+        "# Each detector has a road with its free speed, that just carries its 99th percentile of",
+        "# flow. Halfway to the next, an off-ramp and an on-ramp take the net loss and gain.",
         "roads:",
         *_road_lines(replay, roads, lengths, cell),
         "",
@@ -151,7 +152,7 @@ def _main_roads(replay: Replay) -> pd.DataFrame:
     """The start of a fit. From the middle of wide bounds it gets stuck."""
     site = replay.known
     busiest = np.maximum(np.nanquantile(site["flow"].values, 0.99, axis=0), 100)
-    guessed = np.maximum(1, np.rint(busiest / _FLOW_OF_A_LANE))
+    guessed = np.ceil(busiest / _FLOW_OF_A_LANE)
     lanes = np.where(site["lanes"].values >= 1, site["lanes"].values, guessed)
     first = [
         run["density"].sel(time=start, method="nearest").values
@@ -160,7 +161,7 @@ def _main_roads(replay: Replay) -> pd.DataFrame:
     ]
     columns = {
         "lanes": lanes,
-        "capacity": np.round(busiest / lanes, -1),
+        "capacity": np.round(busiest / _AT_BREAKDOWN / lanes, -1),
         "v_ref": free_speeds(site["speed"].values),
         "density": np.minimum(np.mean(first, axis=0), 60 * lanes),
     }

@@ -58,3 +58,7 @@ def site_from(study, folder, client, noise=0.0):
         seen["position"].values,
         seconds=round(3600 * float(seen["time"][0])),
     )
+
+
+def unwrapped(summary):
+    return " ".join(str(summary).split())

@@ -1,0 +1,77 @@
+"""How fast a search computes cases, against a sweep of the very same cases."""
+
+import tempfile
+from pathlib import Path
+
+from arzsim import load_study, open_results
+from arzsim.search.driver import search
+from arzsim.search.history import History
+from arzsim.search.problem import read_problem
+from arzsim.sweep.clusters import Place
+from arzsim.sweep.driver import fill_store
+from arzsim.sweep.progress import Reporter
+from arzsim.sweep.session import session
+from benchmarks.measure import agree, interleave, spread, table
+
+WORKERS = 2
+
+
+def metering_plan(cell_size, budget):
+    """Twelve metering rates for the on-ramp of a three-lane motorway, over three hours."""
+    lane = {"rho_max": 130, "v_ref": 110, "capacity": 2100, "critical_speed": 90}
+    rush = {"times": ["0 min", "36 min", "60 min", "78 min"], "values": [300, 1600, 1600, 200]}
+    return {
+        "roads": {
+            "main": {**lane, "length": "5 km", "lanes": 3, "demand": 5000},
+            "ramp": {**lane, "length": "400 m", "demand": rush},
+            "exit": {**lane, "length": "2 km", "lanes": 3},
+        },
+        "junctions": {"merge": {"incoming": ["main", "ramp"], "outgoing": ["exit"]}},
+        "simulation": {"duration": "3 h", "cell_size": cell_size, "record": {"every": "1 min"}},
+        "optimize": {
+            "minimize": "time_spent",
+            "over": {"ramp.metering": {"between": [300, 1800], "every": "15 min"}},
+            "budget": budget,
+        },
+    }
+
+
+def compare(problem, repeats):
+    """Cases a second of the search and of the sweep, start-up aside."""
+    last = {}
+
+    def searched():
+        reporter = Reporter(enabled=False)
+        with (
+            tempfile.TemporaryDirectory() as folder,
+            session(problem.typical, Place(WORKERS), reporter) as workers,
+        ):
+            last["history"] = History(Path(folder, "history.zarr"), problem, "refuse")
+            search(problem, last["history"], workers.compute, reporter)
+        return reporter.computed / reporter.seconds
+
+    def swept():
+        history, reporter = last["history"], Reporter(enabled=False)
+        sweep = {"candidate": {"table": problem.space.table(history.values)}}
+        study = load_study({**problem.template.resolved, "sweep": sweep})
+        with tempfile.TemporaryDirectory() as folder:
+            store = Path(folder, "sweep.zarr")
+            fill_store(study, store, Place(WORKERS), "refuse", reporter)
+            spent = open_results(store)["time_spent"].values
+        agree("search and sweep", history.verdicts.worth, spent, 1e-9)
+        return reporter.computed / reporter.seconds
+
+    return interleave({"search": searched, "sweep": swept}, repeats)
+
+
+def search_rate(size, repeats):
+    import cma  # noqa: F401 (a search loads it while its workers start)
+
+    rows = []
+    for cell_size, budget in (("25 m", 800), ("100 m", 2000)):
+        study = metering_plan(cell_size, max(33, round(budget * size)))
+        rates = compare(read_problem(load_study(study)), repeats)
+        share = 100 * rates["search"] / rates["sweep"]
+        rows.append([cell_size, spread(rates["search"]), spread(rates["sweep"]), spread(share)])
+    header = ["cells of", "search [cases/s]", "sweep [cases/s]", "search / sweep [%]"]
+    table(f"A metering plan in generations of 16, on {WORKERS} workers", header, rows)
