@@ -41,7 +41,7 @@ def test_a_store_keeps_name_and_digest_and_refuses_an_edited_rule(load, client):
 
     USER_RULES.clear()
     Path("ran").unlink()
-    assert cli("analyze", "own.zarr").exit_code == 0
+    assert cli("analyze", "own.zarr", "-o", "drop.csv").exit_code == 0
     assert "halves" in cli("show", "own.zarr").output
     for command in (["verify", "own.zarr"], ["check", saved(study([500]), Path("own.yaml"))]):
         refusal = cli(*command)
