@@ -5,8 +5,15 @@ from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
     from arzsim.analysis import capacity_drop
+    from arzsim.analysis.breakdowns import breakdown
+    from arzsim.analysis.misfits import misfit
+    from arzsim.analysis.probability import breakdown_probability
     from arzsim.errors import InputError, RunError
     from arzsim.model.junction import Road, solve_junction
+    from arzsim.reruns.robust import robustness
+    from arzsim.search.driver import optimize
+    from arzsim.sites.observing import observe
+    from arzsim.sites.replay import corridor
     from arzsim.store import export, open_results, show
     from arzsim.study import load_study
     from arzsim.sweep import check, run, verify
@@ -15,11 +22,18 @@ __all__ = [
     "InputError",
     "Road",
     "RunError",
+    "breakdown",
+    "breakdown_probability",
     "capacity_drop",
     "check",
+    "corridor",
     "export",
     "load_study",
+    "misfit",
+    "observe",
     "open_results",
+    "optimize",
+    "robustness",
     "run",
     "show",
     "solve_junction",

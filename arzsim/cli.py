@@ -1,18 +1,21 @@
 """The `arzsim` command: gathers the subcommands and turns errors into exit statuses."""
 
-from importlib import import_module, util
 from typing import Any
 
 import click
 
 from arzsim.commands import (  # noqa: F401 (importing plot_* registers the kinds of figure)
     analyze,
+    corridor,
+    observe,
+    optimize,
     plot,
     plot_paper,
     plot_records,
     plot_results,
     plot_studies,
     project,
+    robustness,
     stores,
     sweeps,
 )
@@ -46,9 +49,9 @@ main.add_command(stores.verify)
 main.add_command(analyze.analyze)
 main.add_command(plot.plot)
 main.add_command(analyze.report)
+main.add_command(robustness.robustness)
+main.add_command(observe.observe)
+main.add_command(corridor.corridor)
+main.add_command(optimize.optimize)
 main.add_command(project.init)
 main.add_command(project.schema)
-
-for _name in ("robustness", "observe", "corridor", "optimize"):
-    if util.find_spec(f"arzsim.commands.{_name}"):
-        main.add_command(getattr(import_module(f"arzsim.commands.{_name}"), _name))
