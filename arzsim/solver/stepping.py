@@ -96,8 +96,10 @@ def _skip_equal_steps(roads: Table, profiles: Table, clock: Record) -> int:
     """After a step in which no cell moved, skip those of the stretch that would repeat it."""
     for i in range(len(roads)):
         road = roads[i]
-        if road.has_demand and (road.inflow > road.arriving or not is_uniform(road, profiles)):
-            return 0  # a queue is running out, or other drivers are about to enter
+        if road.has_demand and road.inflow > road.arriving:
+            return 0  # a queue is running out
+        if clock.model != LWR and not is_uniform(road, profiles):
+            return 0  # other drivers are about to enter
     now, dt = clock.now + clock.step * clock.dt, clock.dt
     constant = (constant_until(profiles, now) - now) / dt - 2
     skipped = int(max(0.0, min(clock.steps - clock.step - 1, constant)))
