@@ -9,14 +9,31 @@ import click
 import llvmlite.binding
 import numba
 
-from benchmarks import accuracy, kernel, peers, startup, throughput
+from benchmarks import (
+    accuracy,
+    junctions,
+    kernel,
+    observing,
+    peers,
+    release,
+    search,
+    startup,
+    throughput,
+)
 from benchmarks.baselines import c
 
 PARTS = {
+    "observe": observing.observing,  # first: a child inherits its parent's peak of memory
     "A": throughput.merge,
     "B": throughput.rush_hour,
     "C": throughput.corridor,
     "D": throughput.riemann,
+    "E": throughput.coarse_corridor,
+    "F": throughput.real_corridor,
+    "release": release.part,
+    "real": throughput.real_cells,
+    "junctions": junctions.part,
+    "search": search.search_rate,
     "active": kernel.active_cells,
     "scaling": kernel.scaling,
     "peers": peers.peers,

@@ -68,8 +68,8 @@ def to_batch(
             case [name, key]:
                 batch.roads[road_number[name]][key] = value
     batch.simulation["adaptive"] = adaptive if np.any(adaptive) else False
-    if any(shape_of(*link) == NODE for link in batch.links):
-        batch.simulation["node_solver"] = node_solver(on_compile)
+    if exits := [len(link[1]) for link in batch.links if shape_of(*link) == NODE]:
+        batch.simulation["node_solver"] = node_solver(on_compile, max(exits) > 1)
     for detector in study.detectors:
         at = detector.position(settings[f"{detector.road}.length"])
         batch.detectors.append({"road": road_number[detector.road], "at": at})
