@@ -123,7 +123,7 @@ def real_corridor(size):
         "junctions": junctions,
         "detectors": {f"d{i}": {"road": f"main{i}", "at": "100 m"} for i in range(11)},
         "simulation": {"duration": "6 h", "cell_size": "200 m", "record": {"every": "5 min"}},
-        "sweep": {"capacity": axis("main8.capacity", 1700, 2200, 1000 * size)},
+        "sweep": {"bottleneck": axis("main8.capacity", 1700, 2200, 1000 * size)},
     }
 
 
