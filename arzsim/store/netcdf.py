@@ -69,7 +69,9 @@ class NetCDF(OneFile):
 
     def why_not_a_store(self) -> str:
         if "site_format" in self._file.attrs:
-            return "it is a site, with measured data. `show`, `analyze` and `plot` take those."
+            return (
+                "it is a site of measured traffic. `show` and `analyze` take one, but not by URL."
+            )
         return "this netCDF file is not one that `arzsim export` wrote."
 
 

@@ -6,13 +6,13 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from arzsim.errors import InputError, RunError
+from arzsim.flags import Status
 from arzsim.rules.ready import ready_rules
 from arzsim.store.addresses import StoreLike
 from arzsim.store.blocks import Blocks
 from arzsim.store.compatibility import outdated, stored_rules
 from arzsim.store.root import Root
 from arzsim.store.wording import case_label, counted
-from arzsim.store.writing import is_open
 from arzsim.study.core import Study
 from arzsim.sweep.agreement import TOLERANCE, Comparison, Position, compare
 from arzsim.sweep.numerics import numerics_id
@@ -49,7 +49,7 @@ def verify(store: StoreLike, *, sample: int = 100, seed: int = 0) -> Verdict:
     layout = root.layout
     _require_same_rules(root)
     torn = root.torn_blocks()
-    chosen = _sample(root, torn, sample, seed)
+    chosen = _sample(root, torn, sample, seed, [Status.OK, Status.INVALID])
     if not chosen and not torn:
         raise InputError(f"{store} has no finished case to verify.")
     compared = _compare(root, chosen, Reporter(enabled=True).say)
@@ -79,7 +79,7 @@ def spot_check(root: Root, say: Callable[[str], None]) -> list[str]:
         return []
     study = root.layout.study
     count = int(np.clip(_SPOT_CHECK_SECONDS / seconds_per_case(study), *_SPOT_CHECK_CASES))
-    candidates = _sample(root, root.torn_blocks(), 1000, 0)
+    candidates = _sample(root, root.torn_blocks(), 1000, 0, [Status.OK])
     if not (chosen := _varied(study, candidates)[:count]):
         return []
     say(
@@ -136,14 +136,16 @@ def _closeness(compared: dict[Position, Comparison]) -> str:
     return f"to {largest:.1e}" if largest else "bit for bit"
 
 
-def _sample(root: Root, torn: list[int], size: int, seed: int) -> list[Position]:
-    """Finished cases in random order, all equally likely: those that draw the smallest numbers."""
+def _sample(
+    root: Root, torn: list[int], size: int, seed: int, statuses: list[Status]
+) -> list[Position]:
+    """Such cases in random order, all equally likely: those that draw the smallest numbers."""
     rng = np.random.default_rng(seed)
     arrays, blocks = root.arrays, root.blocks
     slabs = Blocks.of_about(4_000_000, blocks.shape)
     drawn: list[tuple[float, Position]] = []
     for slab in slabs:
-        usable = ~is_open(arrays.read("status", slabs.region(slab)).ravel())
+        usable = np.isin(arrays.read("status", slabs.region(slab)).ravel(), statuses)
         if torn:
             usable &= ~np.isin(blocks.containing(slabs.positions(slab)), torn)
         finished = np.flatnonzero(usable)
