@@ -132,3 +132,37 @@ STUDIES = {
     "limit_riemann_lwr": merge({**RIEMANN, "model": "lwr"}, {"speed_limit": 60}, demand=DEMAND),
     "high_limit_riemann_lwr": merge({**RIEMANN, "model": "lwr"}, {"speed_limit": 130}),
 }
+
+REAL = {"v_ref": 110, "rho_max": 130, "gamma": 1, "capacity": 2100, "lanes": 2}
+RIVALS = [
+    "on_ramp",
+    "herty_rascle",
+    "herty_moutari_rascle",
+    "garavello_piccoli",
+    "garavello_piccoli_dense",
+    "lebacque",
+]
+SIGNAL = {**profile(1800, 0, 900, interpolate="step"), "repeat": "160 s", "shift": "10 s"}
+NOISY = {"value": 2500, "noise": {"size": "10 %", "every": "20 s", "seed": 1}}
+CELL = axis("simulation.cell_size", "50 m", "10 m")  # short roads and long ones have a kernel each
+
+
+def crossing(simulation, **sweep):
+    study = merge(simulation, **sweep)
+    study["roads"] |= {"side": {**LANE, "v_ref": 70, "demand": 900}, "off": {**LANE, "rho_max": 50}}
+    study["junctions"]["merge"] = {
+        "incoming": ["main", "ramp", "side"],
+        "outgoing": ["exit", "off"],
+        "priority": [0.5, 0.3, 0.2],
+        "split": {"main": [0.8, 0.2], "ramp": [0.5, 0.5], "side": [0.1, 0.9]},
+    }
+    return study
+
+
+# What the first release could not run.
+LATER_STUDIES = {
+    "real_roads": merge(RECORDED, REAL, REAL, REAL, model=MODEL, cell=CELL, demand=DEMAND),
+    "rival_rules": merge(SHORT, method=METHOD, rule=axis("merge.rule", *RIVALS)),
+    "crossing": crossing(SHORT, method=METHOD, model=MODEL, demand=DEMAND),
+    "signal_and_noise": merge(RECORDED, {"demand": NOISY}, {"metering": SIGNAL}, cell=CELL),
+}

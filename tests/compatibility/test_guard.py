@@ -5,9 +5,9 @@ import pytest
 import arzsim
 from arzsim.store.compatibility import outdated
 from arzsim.store.root import Root
-from tests.compatibility.studies import STUDIES
+from tests.compatibility.studies import LATER_STUDIES, STUDIES
 
-# The only studies that corrections may touch. Each of the others is a store that users can keep.
+# The studies that corrections touch. Each of the others is a store that users can keep.
 CORRECTED = {
     "entry_queue",
     "stepwise_metering",
@@ -29,11 +29,12 @@ def guard(folder, name):
             assert verdict, f"Undo the change of results, or declare a correction.\n{verdict}"
 
 
-@pytest.mark.parametrize("name", STUDIES)
+@pytest.mark.parametrize("name", [*STUDIES, *LATER_STUDIES])
 def test_results_are_those_of_the_kept_stores(kept, name):
-    assert (kept / f"version-1/{name}.zarr").is_dir()
+    stores = kept.glob(f"*/{name}.zarr")
+    assert not all(map(is_outdated, stores)), "Keep its new results with write_stores.py."
     guard(kept, name)
 
 
-def test_corrections_touch_no_more_than_they_must(kept):
-    assert {store.stem for store in kept.glob("*/*.zarr") if is_outdated(store)} <= CORRECTED
+def test_corrections_touch_just_what_they_must(kept):
+    assert {store.stem for store in kept.glob("*/*.zarr") if is_outdated(store)} == CORRECTED

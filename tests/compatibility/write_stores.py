@@ -3,7 +3,7 @@
     python tests/compatibility/write_stores.py OUT.tar.xz [STUDY ...]
 
 stores/version-1.tar.xz comes from commit d0a1ab5. A correction adds an archive with the studies
-that it touches, so that their new results are held too. No archive is ever written again.
+that it touches, and a new feature one with its studies. Once released, none is written again.
 """
 
 import json
@@ -13,7 +13,7 @@ import tempfile
 from pathlib import Path
 
 from distributed import Client
-from studies import STUDIES
+from studies import LATER_STUDIES, STUDIES
 
 import arzsim
 from arzsim.store.variables import bytes_per_case
@@ -23,7 +23,7 @@ IN_SEVERAL_BLOCKS = {"half_done": 3, "sobol": 3, "latin": 4}  # cases in each
 
 
 def write(name, store, client):
-    study = arzsim.load_study({"name": name, **STUDIES[name]})
+    study = arzsim.load_study({"name": name, **(STUDIES | LATER_STUDIES)[name]})
     planning._BLOCK_BYTES = IN_SEVERAL_BLOCKS.get(name, 1000) * bytes_per_case(study)
     arzsim.run(study, store, client)
     if name == "half_done":  # as a killed run leaves it

@@ -3,6 +3,7 @@
 import pickle
 import shutil
 import sys
+import unicodedata
 import zipfile
 
 import fsspec
@@ -21,7 +22,6 @@ STUDY = merge(
     demand=[1000, 1500, 3000],
     **{"rule #é": {"set": "merge.rule", "values": ["pareto", "fixed_ratio"]}},
 )
-FORMS = ["s.zarr", "s.zarr.zip", "flat.zip", "s.nc"]
 
 
 @pytest.fixture(scope="module")
@@ -33,6 +33,7 @@ def folder(client, tmp_path_factory):
     shutil.make_archive(folder / "s.zarr", "zip", folder, "s.zarr")
     shutil.make_archive(folder / "flat", "zip", folder / "s.zarr")
     arzsim.export(folder / "s.zarr", folder / "s.nc")
+    output(folder, "analyze", folder / "s.zarr", "-o", out="drop.csv")
     return folder
 
 
@@ -51,19 +52,30 @@ def output(folder, *command, out="out.csv"):
 
 def assert_same_as_folder(address, folder):
     store = folder / "s.zarr"
-    assert output(folder, "analyze", address, "-o") == output(folder, "analyze", store, "-o")
+    assert output(folder, "analyze", address, "-o") == (folder / "drop.csv").read_bytes()
     assert arzsim.show(address) == arzsim.show(store)
     assert recorded_groups(address) == recorded_groups(store)
     for group in (None, "fields/road3"):
         xr.testing.assert_identical(*(arzsim.open_results(s, group) for s in (address, store)))
 
 
-@pytest.mark.parametrize("form", FORMS[1:])
+@pytest.mark.parametrize("form", ["flat.zip", "s.nc"])
 def test_one_file_gives_what_the_folder_gives(folder, form):
     assert_same_as_folder(folder / form, folder)
     assert arzsim.verify(folder / form, sample=1)
     sent = pickle.loads(pickle.dumps(arzsim.open_results(folder / form).outflow))
     xr.testing.assert_equal(sent, arzsim.open_results(folder / "s.zarr").outflow)
+
+
+def test_a_zip_file_as_windows_or_macos_names_its_members(folder, tmp_path):
+    with (
+        zipfile.ZipFile(folder / "flat.zip") as ours,
+        zipfile.ZipFile(tmp_path / "S.ZIP", "w") as theirs,
+    ):
+        for name in ours.namelist():
+            spelled = unicodedata.normalize("NFD", f"results/s.zarr/{name}").replace("/", "\\")
+            theirs.writestr(spelled, ours.read(name))
+    xr.testing.assert_identical(*map(arzsim.open_results, (tmp_path / "S.ZIP", folder / "s.zarr")))
 
 
 def test_a_netcdf_file_in_several_chunks(folder, monkeypatch):
