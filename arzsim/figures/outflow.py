@@ -69,7 +69,7 @@ def outflow_figure(
     if is_merge:
         panels[1].set_ylabel(f"flux ratio of {node.incoming[0]}" if family else "flux ratio")
         if not family:
-            style.legend(panels[1])
+            style.legend(panels[1], beside=len(node.incoming) > 2)
     if missing := np.isnan(flows).sum():
         notes.append(f"{missing} cases without a result are left out")
     style.footnote(figure, notes)
