@@ -11,6 +11,7 @@ from matplotlib.axes import Axes
 from matplotlib.ticker import MaxNLocator
 
 from arzsim.analysis.axes import (
+    axis_of,
     coordinate,
     demand_axes,
     demand_coordinate,
@@ -98,7 +99,7 @@ def merges_first(study: Study) -> list[str]:
 def fix_others(dataset: xr.Dataset, shown: Iterable[xr.DataArray]) -> xr.Dataset:
     """Fix at its middle value every axis that none of the shown coordinates runs along."""
     used = {values.dims[0] for values in shown}
-    others = [dim for dim in sweep_dims(dataset) if dim not in used]
+    others = [dim for dim in sweep_dims(dataset) if dim not in used and axis_of(dataset, dim)]
     return dataset.isel({dim: middle(dataset[dim]) for dim in others})
 
 

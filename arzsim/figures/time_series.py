@@ -22,6 +22,10 @@ def time_series_figure(recorded: Recorded, junction: str | None = None) -> Figur
         node = choose_junction(case, junction)
         flows = flows.only(flows_at(node))
         queues = queues.only([*entry_queues(queues), *gains_on(node.incoming)])
+    if len(queues.curves) > _MOST_CURVES:
+        notes.append(f"the {_MOST_CURVES} longest of {len(queues.curves)} queues")
+        (peaks,) = dask.compute({label: each.data.max() for label, each in queues.curves.items()})
+        queues = queues.only(sorted(peaks, key=lambda label: -peaks[label])[:_MOST_CURVES])
     rows = {
         "flow [veh/h]": flows,
         "queue [veh]": queues,

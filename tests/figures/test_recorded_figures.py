@@ -17,7 +17,7 @@ from arzsim.figures.outflow import outflow_figure
 from arzsim.figures.probability import probability_figure, store_probability_figure
 from arzsim.figures.recorded import Recorded
 from arzsim.figures.report import report_page
-from arzsim.figures.slices import one_case
+from arzsim.figures.slices import fix_others, one_case
 from arzsim.figures.time_series import time_series_figure
 from tests.analysis.stores import axis, command
 from tests.figures.runs import DAYS, LANE, NAMES, made_up_site, stored
@@ -70,6 +70,12 @@ def test_a_store_has_a_curve_of_chances_for_each_value_of_its_other_axis(motorwa
     figure = store_probability_figure(motorway_store, arzsim.open_results(motorway_store))
     metered, free = (text.get_text() for text in figure.legends[0].texts)
     assert metered.startswith("600\n0 breakdowns") and free.startswith("none\n6 breakdowns; shape")
+
+
+def test_fixing_the_axes_of_detectors_keeps_every_detector(motorway_store):
+    case = fix_others(detector_series(motorway_store), [])
+    assert case["speed"].dims == ("time", "detector")
+    assert (case["metering"], case["seed"]) == (np.inf, 2)
 
 
 def test_none_lies_beyond_the_numbers_and_queued_cases_are_hollow(rush_store):

@@ -5,7 +5,7 @@ import re
 import pytest
 
 import arzsim
-from arzsim.figures.report import explorer, report_page
+from arzsim.figures.report import explorer, overview, report_page
 from arzsim.figures.report.findings import findings
 from tests.analysis.stores import DESCRIPTION, MARKUP, axis, merge_study, run
 from tests.figures.browsing import fits_a_phone, tooltip
@@ -117,6 +117,7 @@ def test_every_choice_draws(visit, sample_store, awkward_store):
 @pytest.mark.slow
 def test_a_thinned_page_says_so_and_still_has_the_true_peak(visit, grid_store, monkeypatch):
     monkeypatch.setattr(explorer, "_MOST_NUMBERS", 1000)
+    monkeypatch.setattr(overview, "_HELD_IN_MEMORY", 0)
     page = visit(grid_store)
     assert "of 23 values of demand" in page.inner_text("#thinned")
     page.select_option("#map select[name=quantity]", label="capacity at merge")

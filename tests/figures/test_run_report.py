@@ -7,7 +7,7 @@ import re
 import pytest
 
 import arzsim
-from arzsim.figures.report import report_page, timelines
+from arzsim.figures.report import overview, report_page, timelines
 from arzsim.figures.report.index import Listed, index_page
 from tests.analysis.stores import DESCRIPTION, command
 from tests.figures.browsing import fits_a_phone, tooltip
@@ -94,6 +94,7 @@ def test_real_roads_get_the_clock_the_drop_and_the_chance_of_a_breakdown(visit, 
 
 def test_a_large_store_is_thinned_and_any_case_can_be_selected(motorway_store, monkeypatch):
     monkeypatch.setattr(timelines, "MOST_NUMBERS", 2500)
+    monkeypatch.setattr(overview, "_HELD_IN_MEMORY", 0)
     page = report_page(motorway_store)
     assert "2 of 6 values of seed" in page
     data = page.partition('id="timeline-data"')[2].partition("</script>")[0]

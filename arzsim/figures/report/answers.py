@@ -7,6 +7,7 @@ from arzsim.analysis.axes import merges, study_of
 from arzsim.analysis.probability import chance_axes
 from arzsim.analysis.quantities import with_caveats
 from arzsim.analysis.results import TOLERANCE, finished
+from arzsim.analysis.sensitivity import sample_axes
 from arzsim.caveats.kinds import Caveat, has
 from arzsim.figures import slices
 from arzsim.figures.recorded import Recorded
@@ -99,6 +100,9 @@ def _cost(overview: Overview) -> list[str]:
         return []
     name = "time_spent" if result(overview.dataset, "delay") is None else "delay"
     what = f"The {name.replace('_', ' ')}"
+    if sample_axes(overview.dataset):  # whose best point says little
+        whole, quantity = overview.findings[-1], name.replace("_", " ")
+        return [f"{what} is {whole.numbers[quantity]}.", *whole.headline]
     cost, bits = with_caveats(overview.dataset, name)
     queued = has(bits, Caveat.QUEUED)
     if pooled := chance_axes(overview.dataset):

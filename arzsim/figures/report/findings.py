@@ -63,7 +63,8 @@ def findings(dataset: xr.Dataset, demand: xr.DataArray | None) -> list[Finding]:
         if (values := result(dataset, name)) is not None:
             _extremes(whole, dataset, str(values.name))
     if not names and "time_spent" in dataset:
-        _sensitivity(whole, dataset, "time_spent", None)
+        delay = result(dataset, "delay")
+        _sensitivity(whole, dataset, "time_spent" if delay is None else str(delay.name), None)
     if len(names) > _MOST_JUNCTIONS:
         whole.sentences.append(
             f"Above are {_MOST_JUNCTIONS} of {len(names)} junctions; `arzsim analyze` covers all."

@@ -23,6 +23,8 @@ from arzsim.figures.report.findings import Finding, changes_in_time, findings
 from arzsim.store import StoreLike, open_results
 from arzsim.study import remarks
 
+_HELD_IN_MEMORY = 30e6  # bytes
+
 
 class Subject(Enum):
     ACCURACY = auto()
@@ -59,6 +61,8 @@ class Overview:
         threshold: Threshold = None,
     ) -> Self:
         dataset = select(open_results(store), choices)
+        if dataset.nbytes < _HELD_IN_MEMORY:
+            dataset = dataset.compute()  # once, rather than for each finding
         demands = [along] if along else demand_axes(dataset) if study_of(dataset).junctions else []
         demands = [name for name in demands if along or dataset[name].size > 1]
         demand = demand_coordinate(dataset, demands[-1]) if demands else None

@@ -40,7 +40,8 @@ def run_timelines(store: StoreLike, dataset: xr.Dataset, threshold: Threshold) -
     if thinning:
         notices.append(
             f"Thinned to keep this file small: this part shows {', '.join(thinning)}. "
-            "`arzsim report --select AXIS=VALUE` shows any other case, and in more detail."
+            "`arzsim report --select AXIS=VALUE` shows any case, and `arzsim plot series` any "
+            "junction."
         )
     broken = None
     if found := [n for n in (first, *range(len(stories))) if stories[n].drops]:
