@@ -126,8 +126,10 @@ class Dispatcher:
                     self._client.unregister_worker_plugin(name)
 
     def _prepare_workers(self) -> None:
-        for worker in self._pool.workers:
-            self._submit(None, tasks.prepare, workers=[worker], allow_other_workers=True)
+        # Dask spreads these over the idle workers. A task tied to one worker, however loosely,
+        # would wait for ever if that one died while there was no other.
+        for _ in self._pool.workers:
+            self._submit(None, tasks.prepare)
         while self._flying:
             future, _ = self._next_landed()
             if self._outcome(future) is None:
@@ -174,11 +176,9 @@ class Dispatcher:
                 raise RunError(f"Workers die on case after case. {self._memory_advice}")
         self._finish(suspect.block)
 
-    def _submit(
-        self, piece: Piece | None, task: Callable[..., Any], *args: Any, **where: Any
-    ) -> None:
+    def _submit(self, piece: Piece | None, task: Callable[..., Any], *args: Any) -> None:
         key = f"{task.__name__}-{uuid.uuid4().hex}"
-        future = self._client.submit(task, self._assignment.name, *args, key=key, **where)
+        future = self._client.submit(task, self._assignment.name, *args, key=key)
         self._flying[future] = piece
         future.add_done_callback(self._landed.put)
 

@@ -74,8 +74,13 @@ def test_the_driver_is_killed_again_and_again(folder, undisturbed, usual_signals
     assert_finished(folder, folder / "s.zarr", undisturbed)
 
 
-def test_a_worker_is_killed_between_its_results_and_their_mark(folder, undisturbed):
-    result = sabotaged(folder, *RUN, on="os.rename", path=r"status/c\.", nth=3, do="SIGKILL")
+@pytest.mark.parametrize(
+    "point",
+    [{"on": "open", "path": r"\.nbi$"}, {"on": "os.rename", "path": r"status/c\.", "nth": 3}],
+    ids=["as it loads the kernel", "between its results and their mark"],
+)
+def test_the_only_worker_is_killed(point, folder, undisturbed):
+    result = sabotaged(folder, *RUN, **point, do="SIGKILL")
     assert result.returncode == 0
     assert "A worker was lost" in result.stderr
     assert_finished(folder, folder / "s.zarr", undisturbed)
