@@ -1,4 +1,4 @@
-"""Starts a real Slurm of one node, in a network that has only loopback, for under_slurm.py."""
+"""Starts a real Slurm of one node, in a network that has only loopback, for */under_slurm.py."""
 
 import os
 import shutil
@@ -29,9 +29,9 @@ def test_sweeps_through_real_slurm():
         Path(folder).chmod(0o755)  # munge insists
         slurm = ["unshare", "-n", "bash", TESTS / "with_slurm.sh"]
         tests = [sys.executable, "-m", "pytest", "-q", "-x", "-p", "no:cacheprovider"]
-        tests += [f"--basetemp={folder}/tmp", TESTS / "sweep/under_slurm.py"]
+        tests += [f"--basetemp={folder}/tmp", *sorted(TESTS.glob("*/under_slurm.py"))]
         result = subprocess.run(
             slurm + tests, cwd=folder, capture_output=True, text=True, timeout=600
         )
     assert result.returncode == 0, result.stdout + result.stderr
-    assert "3 passed" in result.stdout
+    assert "4 passed" in result.stdout

@@ -32,7 +32,7 @@ rule optimize:
             -- {params.study:q} || status=$?
         case $status in
             0) ;;
-            3) echo Warning: no candidate in {params.folder:q} is valid and within bounds. >&2 ;;
+            3) echo Warning: no candidate in {params.folder:q} keeps its bounds. >&2 ;;
             *) exit $status ;;
         esac
         echo {params.digest} > {output:q}
