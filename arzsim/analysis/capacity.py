@@ -9,7 +9,7 @@ from dask.graph_manipulation import bind
 from arzsim.analysis.axes import demand_coordinate
 from arzsim.analysis.results import TOLERANCE, derived, described, finished
 from arzsim.analysis.trust import in_any, junction_bits, verdict
-from arzsim.caveats.cases import HELD, is_held
+from arzsim.caveats.cases import HELD
 from arzsim.caveats.kinds import Caveat, has, mark
 from arzsim.caveats.lines import of_lines
 from arzsim.errors import InputError
@@ -75,7 +75,7 @@ def lines_of(dataset: xr.Dataset, demand: xr.DataArray) -> Lines:
         peak=peak,
         final=outflow.isel(last, drop=True),
         at_peak=first_value(at_peak(outflow, peak)),
-        onset=first_value(is_held(unserved, outflow)),
+        onset=first_value(has(bits, HELD)),
         first_bits=bits.isel(first, drop=True),
         last_bits=bits.isel(last, drop=True),
         any_bits=in_any(bits, dim),

@@ -12,9 +12,8 @@ from numpy.typing import NDArray
 from arzsim.analysis.axes import demand_coordinate, positions_on, study_of
 from arzsim.analysis.capacity import Lines, lines_of, measures, reaches
 from arzsim.analysis.results import derived
-from arzsim.caveats.cases import is_held
-from arzsim.caveats.kinds import Caveat, mark
-from arzsim.caveats.roads import STEADY
+from arzsim.caveats import cases
+from arzsim.caveats.kinds import Bits, Caveat, has, mark
 from arzsim.study.core import Study
 
 Floats = NDArray[np.float64]
@@ -88,25 +87,24 @@ class _Lines:
 
     def outflow(self, demand: Floats, which: NDArray[np.intp]) -> Floats:
         """The outflow of some of the lines, each at a demand of its own."""
-        results = self._run(demand, which)
-        self.bits[which] |= mark(results.get("drift", 0) >= STEADY, Caveat.DRIFTING)
-        return results["outflow"]
+        outflow, bits = self._run(demand, which)
+        self.bits[which] |= bits
+        return outflow
 
     def held(self, demand: Floats, which: NDArray[np.intp]) -> NDArray[np.bool_]:
-        results = self._run(demand, which)
-        return is_held(results["unserved"], results["outflow"])
+        return has(self._run(demand, which)[1], cases.HELD)
 
-    def _run(self, demand: Floats, which: NDArray[np.intp]) -> dict[str, NDArray[Any]]:
+    def _run(self, demand: Floats, which: NDArray[np.intp]) -> tuple[Floats, Bits]:
         settings = {path: self._between(row, demand) for path, row in self._on_grid.items()}
         probes = dataclasses.replace(self._axis, settings=settings)
         axes = tuple(probes if axis is self._axis else axis for axis in self._study.axes)
         each = np.arange(which.size)
         positions = [each if axis is probes else self._positions[axis.name][which] for axis in axes]
-        results = self._simulate(dataclasses.replace(self._study, axes=axes), positions)
-        for name in ("outflow", "unserved"):
-            results[name] = results[name][each, self._junctions[which]]
-        self.bits[which] |= mark(~np.isfinite(results["outflow"]), Caveat.INCOMPLETE)
-        return results
+        study = dataclasses.replace(self._study, axes=axes)
+        results = self._simulate(study, positions)
+        at = each, self._junctions[which]
+        outflow, bits = results["outflow"][at], cases.find(study, study.swept(positions), results)
+        return outflow, bits[at] | mark(~np.isfinite(outflow), Caveat.INCOMPLETE)
 
     def _between(self, row: NDArray[Any], demand: Floats) -> NDArray[Any]:
         """A setting between grid points. That converts units, and moves a table's other columns."""

@@ -1,6 +1,7 @@
 """The caveats of single cases, at each junction and on each road."""
 
 from collections.abc import Mapping, Sequence
+from functools import reduce
 from typing import Any
 
 import numpy as np
@@ -86,6 +87,7 @@ class _Network:
         for number, name in enumerate(study.roads):
             w = nodes[self._source[name].name]["mixed_w"] if name in self._source else np.nan
             self._roads[name] = Road(name, self._values, columns(OF_ROADS, number), w)
+        self._release_standing_layers(study.junctions)
         flows = [results[key] for key in ("flux", "entry_flux") if key in results]
         self._largest_flow = np.fmax.reduce(np.hstack(flows), axis=1) if flows else np.nan
         self.drift = results.get("drift", np.float64(np.nan))
@@ -102,6 +104,28 @@ class _Network:
             if name not in self._source
         }
         self._starved = _spread(study.junctions, self._limited_entries, "incoming", self._source)
+
+    def _release_standing_layers(self, junctions: Sequence[Junction]) -> None:
+        """Where traffic relaxes, it may slow down just before a junction and yet all get through.
+
+        The last cell then offers more than passes, but no queue grows, so nobody is held.
+        """
+        changed = any(np.any(road.relaxes) for road in self._roads.values())
+        while changed:
+            changed = False
+            for junction in junctions:
+                roads = [self._roads[name] for name in junction.incoming]
+                relaxing = reduce(np.logical_or, (road.relaxes for road in roads))
+                served = reduce(np.logical_and, map(self._passes_all, roads))
+                released = self._held[junction.name] & relaxing & served
+                self._held[junction.name] = self._held[junction.name] & ~released
+                changed |= bool(np.any(released))
+
+    def _passes_all(self, road: Road) -> Any:
+        source = self._source.get(road.name)
+        arriving = road.inflow if source else road.desired
+        balanced = abs(arriving - road.flux) <= STEADY * road.flux
+        return road.metered | (balanced & ~self._held[source.name] if source else balanced)
 
     def _fed_roads(self) -> list[Road]:
         return [self._roads[name] for name in self._source]

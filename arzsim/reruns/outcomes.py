@@ -27,7 +27,7 @@ class Outcome(NamedTuple):
     """NaN where a result cannot be compared."""
 
     outflow: Floats  # these two by junction
-    unserved: Floats
+    held: NDArray[np.bool_]
     time_spent: float
     delay: float
     peak_queue: float
@@ -57,12 +57,12 @@ def run_case(study: Study, position: Position) -> Outcome:
         for road in open_exits(study)
     )
     at_end = at_first + gained[-_RECORDS // 10 :].sum(axis=1).mean()
-    queued = has(cases.find(study, swept, results), Caveat.QUEUED).any()
-    if queued or _changes_after(study, swept, duration / RUN):
+    (bits,) = cases.find(study, swept, results)
+    if has(bits, Caveat.QUEUED).any() or _changes_after(study, swept, duration / RUN):
         at_end = np.nan
     return Outcome(
         case["outflow"],
-        case["unserved"],
+        has(bits[: len(study.junctions)], cases.HELD),
         case["time_spent"],
         case["delay"],
         case["peak_queue"].max(),

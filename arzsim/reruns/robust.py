@@ -1,6 +1,5 @@
 """`robustness`: how far a store's results move with finer cells, a longer run and longer exits."""
 
-import json
 from collections.abc import Iterator, Mapping
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
@@ -10,7 +9,6 @@ import xarray as xr
 from dask.system import CPU_COUNT
 
 from arzsim.analysis.axes import demand_axes, demand_coordinate, study_of
-from arzsim.caveats.cases import is_held
 from arzsim.errors import InputError
 from arzsim.reruns.moves import Result, as_dataset, in_words
 from arzsim.reruns.outcomes import Outcome, Position, comparable, run_case
@@ -18,7 +16,7 @@ from arzsim.reruns.sample import telling_cases, telling_lines, thinned
 from arzsim.reruns.variants import variants
 from arzsim.rules.ready import ready_rules
 from arzsim.store import StoreLike, open_results
-from arzsim.store.compatibility import outdated
+from arzsim.store.compatibility import outdated, stored_rules
 from arzsim.store.wording import case_label, counted
 from arzsim.study.core import Study
 from arzsim.sweep.compute import warm_up
@@ -62,7 +60,7 @@ def robustness(
         summary = "Nothing to vary: `method: riemann` is exact, and has no cells, time or lengths."
         return as_dataset([], []).assign_attrs(provenance, analysis="robustness", summary=summary)
 
-    ready_rules(study.user_rules).require_same(json.loads(dataset.attrs.get("rules", "{}")))
+    ready_rules(study.user_rules).require_same(stored_rules(dataset.attrs))
     demand = _demand(dataset, along)
     dataset = thinned(dataset, but=() if demand is None else demand.dims)
     cases = telling_cases(dataset, sample)
@@ -126,8 +124,7 @@ def _of_line(study: Study, line: list[Position], outcomes: Outcomes) -> Iterator
     fixed = [n for n, places in enumerate(zip(*line, strict=True)) if len(set(places)) == 1]
     others = replace(study, axes=tuple(study.axes[n] for n in fixed))
     label, last = case_label(others, [line[0][n] for n in fixed]), outcomes[line[-1]]
-    held = is_held(last[AS_GIVEN].unserved, last[AS_GIVEN].outflow)
-    for number in np.flatnonzero(held):
+    for number in np.flatnonzero(last[AS_GIVEN].held):
         flows = {c: np.array([outcomes[case][c].outflow[number] for case in line]) for c in last}
         measures = {
             "capacity": {change: each.max() for change, each in flows.items()},

@@ -12,9 +12,9 @@ from arzsim.caveats.kinds import Bits, Caveat
 from arzsim.caveats.lines import OF_AXES, of_lines
 from arzsim.flags import Status
 from arzsim.store.blocks import Blocks, Region
+from arzsim.store.variables import name_in
 from arzsim.store.wording import counted
 from arzsim.study.core import Study
-from arzsim.study.names import result_name
 
 # Cases times roads. Of a larger store, slabs spread evenly over it stand for all.
 _VALUES_IN_A_SLAB = 200_000
@@ -31,9 +31,8 @@ def overview(
     study: Study, stored: Collection[str], read: Callable[[str, Region], NDArray[Any]]
 ) -> list[str]:
     """Sentences on a store that has the arrays `stored`; `read` gives a region of one."""
-    taken = [name for axis in study.axes for name in (axis.name, *axis.coordinates)]
     wanted = (*cases.OF_CASES, *cases.OF_JUNCTIONS, *cases.OF_ROADS, *_TOTALS)
-    names = {name: path for name in wanted if (path := result_name(name, taken)) in stored}
+    names = {name: path for name in wanted if (path := name_in(study, name)) in stored}
     junctions, along = [each.name for each in study.junctions], _demand_axis(study)
     totals: dict[str, list[float]] = {name: [] for name in _TOTALS if name in names}
     in_cases, in_lines, seen = [], [], 0

@@ -11,6 +11,7 @@ from click.testing import CliRunner
 
 import arzsim
 from arzsim.cli import main
+from arzsim.store.compatibility import numerics_version
 from arzsim.store.variables import variables_of
 from arzsim.sweep.compute import compute_cases
 
@@ -49,14 +50,15 @@ def computed(study, changes=None):
     results = compute_cases(study, [each.ravel() for each in np.indices(study.shape)])
     dims = [each.name for each in study.axes]
     variables = {
-        each.path: ([*dims, *each.dims], results[each.path].reshape(study.shape + each.shape))
+        each.path: ([*dims, *each.dims], results[each.key].reshape(study.shape + each.shape))
         for each in variables_of(study)
-        if "/" not in each.path and each.path in results
+        if "/" not in each.path
     }
     coordinates = {each.name: each.coordinates[each.name].values for each in study.axes}
     coordinates["road"] = list(study.roads)
     coordinates["junction"] = [each.name for each in study.junctions]
-    return xr.Dataset(variables, coordinates, {"study": json.dumps(study.resolved)})
+    attributes = {"study": json.dumps(study.resolved), "numerics_version": numerics_version()}
+    return xr.Dataset(variables, coordinates, attributes)
 
 
 def command(*arguments, status=0):

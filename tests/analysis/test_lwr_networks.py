@@ -46,7 +46,7 @@ def random_network(rng, shapes):
 def test_under_lwr_no_drop_is_trusted():
     rng, drops, trusted = np.random.default_rng(0), 0, 0
     for _ in range(60):
-        found = lines(random_network(rng, [(1, 1), (2, 1), (2, 1), (1, 2), (1, 3)]))
+        found = lines(random_network(rng, [(1, 1), (2, 1), (2, 1), (1, 2), (1, 3), (3, 1), (2, 2)]))
         assert not (found.trusted & (found.capacity_drop > 0)).any()
         drops, trusted = drops + (found.capacity_drop > 0).sum(), trusted + found.trusted.sum()
     assert drops >= 5 and trusted >= 5

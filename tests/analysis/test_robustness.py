@@ -64,7 +64,8 @@ def test_a_longer_run_adds_only_the_cost_that_was_cut_off(duration, cut_off):
     }
     spent = of(moves(study), "time_spent").squeeze("result")
     # The queue of 500 vehicles shrinks by 1500 an hour, and 275 are left after 24 minutes.
-    missing = 275**2 / 1500 / 2 if cut_off else 0
+    # Until they are gone, the half kilometre of b is at its critical density.
+    missing = (275 / 2 + (90 - 38.04) / 2) * 275 / 1500 if cut_off else 0
     added = spent.changed - spent.value
     assert float(added.sel(change="longer run")) == pytest.approx(missing, abs=1)
     assert float(added.sel(change="longer exits")) == pytest.approx(0, abs=0.01)
