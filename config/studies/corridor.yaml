@@ -11,7 +11,7 @@ roads:
   main4: *main
   main5: *main
   main6: *main
-  main7: *main
+  main7: {<<: *main, length: 3 km}
   off1: &ramp {length: 300 m, rho_max: 120, v_ref: 70, gamma: 2, relaxation: 18 s}
   off2: *ramp
   off3: *ramp
@@ -30,5 +30,4 @@ simulation:
   cell_size: 25 m
   record: {every: 1 min, fields: true}
 sweep:
-  # No ramp can send 9000 veh/h, so that is no metering.
-  metering: {set: [on1.metering, on2.metering, on3.metering], values: [600, 700, 800, 900, 9000]}
+  metering: {set: [on1.metering, on2.metering, on3.metering], values: [600, 700, 800, 900, none]}

@@ -5,10 +5,11 @@ description: >-
 roads:
   main: &road {length: 1 km, rho_max: 180, v_ref: 100, gamma: 2, relaxation: 18 s, demand: 3500}
   ramp: {<<: *road, demand: {file: rush_hour.csv, column: ramp}}
-  exit: {length: 1 km, rho_max: 180, v_ref: 100, gamma: 2, relaxation: 18 s, density: 30}
+  # Long enough for traffic to relax: a shorter exit lets out more than the road can carry.
+  exit: {length: 3 km, rho_max: 180, v_ref: 100, gamma: 2, relaxation: 18 s, density: 30}
 junctions:
   merge: {incoming: [main, ramp], outgoing: [exit], priority: 0.5}
 simulation:
-  duration: 2.5 h
-  cell_size: 10 m
+  duration: 3 h
+  cell_size: 20 m
   record: {every: 30 s, fields: true}

@@ -17,6 +17,9 @@ SMALL = {
     "rush_hour": {("simulation", "cell_size"): "100 m"},
     "rush_hour_control": {("simulation", "cell_size"): "200 m"},
     "corridor": {("simulation", "cell_size"): "100 m"},
+    "merge_rules": {("simulation", "cell_size"): "100 m"},
+    "motorway": {("simulation", "cell_size"): "100 m"},
+    "lane_drop": {("simulation", "cell_size"): "100 m", ("sweep", "demand", "step"): 200},
 }
 
 
