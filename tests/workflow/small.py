@@ -18,6 +18,7 @@ SMALL = {
     "rush_hour_control": {("simulation", "cell_size"): "200 m"},
     "corridor": {("simulation", "cell_size"): "100 m"},
     "merge_rules": {("simulation", "cell_size"): "100 m"},
+    "metering_plan": {("optimize", "budget"): 17},
     "motorway": {("simulation", "cell_size"): "100 m"},
     "lane_drop": {("simulation", "cell_size"): "100 m", ("sweep", "demand", "step"): 200},
 }

@@ -1,4 +1,4 @@
-"""Every shipped study runs at a small size, and shows what docs/studies.md says of it."""
+"""Every shipped study runs at a small size, and its figure shows it rightly."""
 
 import functools
 from pathlib import Path
@@ -72,10 +72,10 @@ def test_the_papers_table_is_reproduced(store):
 
 def test_the_figure_of_rules_shows_their_closed_forms(store):
     with style.styled():
-        figure = merge_rules_figure(arzsim.open_results(store("merge_rules")))
+        figure = merge_rules_figure(arzsim.open_results(store("merge_rules")).sel(v_ref2=100))
     arz, lwr, arz_ratio, _ = map(curves, figure.axes)
     demand, outflow = arz["fixed_ratio"]
-    np.testing.assert_allclose(outflow[:4], 2 * demand[:4])  # road 2 holds back road 1
+    np.testing.assert_allclose(outflow[:6], 2 * demand[:6])  # road 2 holds back road 1
     np.testing.assert_allclose(arz_ratio["fixed_ratio"][1], 0.5)
     np.testing.assert_allclose(lwr["pareto"][1], 90 * 100 / 4)  # rho_max v_ref / 4 of road 3
 
@@ -121,16 +121,18 @@ def test_the_figure_of_control_labels_each_case_rightly(store):
     np.testing.assert_equal(
         shown, results.time_spent.sel(speed_limit=60, gain=30, rate=rates).values
     )
-    none = results.time_spent.sel(speed_limit=100, gain=0, rate=9000).values
+    none = results.time_spent.sel(speed_limit=np.inf, gain=0, rate=9000).values
     assert panels["speed limit 50 km/h"]["no control"][1, 0] == none
 
 
 def test_alinea_without_gain_is_a_fixed_rate(store):
     fixed = arzsim.load_study(
         CONFIG / "studies/rush_hour.yaml",
-        {"ramp.metering": 900, "simulation.duration": "2 h", "simulation.cell_size": "200 m"},
+        {"ramp.metering": 900, "simulation.duration": "5 h", "simulation.cell_size": "200 m"},
     )
-    swept = arzsim.open_results(store("rush_hour_control")).sel(speed_limit=100, gain=0, rate=900)
+    swept = arzsim.open_results(store("rush_hour_control")).sel(
+        speed_limit=np.inf, gain=0, rate=900
+    )
     expected = float(arzsim.run(fixed, workers=1).time_spent)
     assert float(swept.time_spent) == pytest.approx(expected, rel=1e-3)
 
