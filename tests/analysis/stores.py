@@ -54,7 +54,9 @@ def computed(study, changes=None):
         for each in variables_of(study)
         if "/" not in each.path
     }
-    coordinates = {each.name: each.coordinates[each.name].values for each in study.axes}
+    coordinates = {each.name: np.arange(len(each)) for each in study.axes}
+    for each in study.axes:
+        coordinates |= {name: (each.name, known.values) for name, known in each.coordinates.items()}
     coordinates["road"] = list(study.roads)
     coordinates["junction"] = [each.name for each in study.junctions]
     attributes = {"study": json.dumps(study.resolved), "numerics_version": numerics_version()}
