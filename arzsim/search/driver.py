@@ -17,7 +17,7 @@ from arzsim.search.problem import Compute, Problem, read_problem
 from arzsim.search.strategy import Strategy
 from arzsim.store.lock import locked
 from arzsim.store.wording import counted
-from arzsim.study import load_study
+from arzsim.study import load_study, remarks
 from arzsim.sweep.clusters import ClientLike, Place, choose_place
 from arzsim.sweep.driver import conflict_policy
 from arzsim.sweep.planning import StudyLike
@@ -87,6 +87,8 @@ def _folder(out: str | os.PathLike[str], problem: Problem) -> Path:
 def _search_and_check(problem: Problem, history: History, place: Place, reporter: Reporter) -> None:
     from arzsim.sweep.session import session
 
+    for remark in remarks(problem.study_of(problem.space.start)):
+        reporter.say(f"Warning: {remark}")
     typical = problem.typical
     stored = f"; {len(history):,} are in the history" if len(history) else ""
     reporter.say(

@@ -28,6 +28,7 @@ BEST, HISTORY, REPORT = "best.yaml", "history.zarr", "report.html"
 
 _FORMAT = 1
 _SHARE_FOR_SAVING = 0.03  # of the time; a kill loses at most the generations since the last save
+_LONGEST_UNSAVED = 10.0  # seconds
 _COLUMNS = ("objective", "excess", "bounded", "status", "reason")  # as in Verdicts
 
 
@@ -55,9 +56,9 @@ class History:
         self._saved = 0
 
     def add(self, values: Floats, verdicts: Verdicts) -> None:
-        self.values = np.concatenate([self.values, values])
-        self.verdicts = Verdicts(*map(np.concatenate, zip(self.verdicts, verdicts, strict=True)))
-        self.conclusion = ""
+        verdicts = Verdicts(*map(np.concatenate, zip(self.verdicts, verdicts, strict=True)))
+        values = np.concatenate([self.values, values])
+        self.values, self.verdicts, self.conclusion = values, verdicts, ""  # at once, for Ctrl-C
         if time.monotonic() >= self._next_save:
             self.save()
 
@@ -65,6 +66,8 @@ class History:
         """Take up what an earlier search has left, if it is the same search."""
         if not self.path.exists() and self._previous.exists():
             self._previous.rename(self.path)
+        for leftover in (self._previous, swapping.next_store(self.path)):
+            shutil.rmtree(leftover, ignore_errors=True)
         if not self.path.exists():
             return
         try:
@@ -139,7 +142,8 @@ class History:
         upcoming.rename(self.path)
         shutil.rmtree(self._previous, ignore_errors=True)
         self._saved = len(self)
-        self._next_save = started + (time.monotonic() - started) / _SHARE_FOR_SAVING
+        ended = time.monotonic()
+        self._next_save = ended + min((ended - started) / _SHARE_FOR_SAVING, _LONGEST_UNSAVED)
 
     def _checksum(self) -> int:
         arrays = (np.nan_to_num(each, nan=-1).tobytes() for each in (self.values, *self.verdicts))

@@ -16,16 +16,14 @@ import pandas as pd
 import xarray as xr
 from numpy.typing import NDArray
 
-from arzsim.sites.days import free_speeds
+from arzsim.sites.first_guess import first_guess
 from arzsim.sites.layout import travelled
 from arzsim.sites.ramps import Ramps, net_ramps
 
 _LONGEST_CELL = 200  # m
-_FLOW_OF_A_LANE = 2200  # veh/h at most, where the site does not say how many lanes there are
 _FLOW_OF_A_RAMP_LANE = 1200  # so low that no ramp is itself a bottleneck
-_RHO_MAX = 130
-_AT_BREAKDOWN = 0.93  # of capacity; at a `discharge` of 0.9, a merge breaks down from 0.94
 _CAPACITY_RANGE = (0.7, 1.3)  # times the start
+_RHO_MAX_RANGE = (40, 200)
 _SHORTEST_RECORD = 60  # s
 
 
@@ -70,9 +68,10 @@ def profile_table(replay: Replay) -> str:
 def study_text(replay: Replay) -> str:
     names = replay.known["detector"].values.tolist()
     cell, lengths, offsets = _layout(travelled(replay.known).values)
-    roads = _main_roads(replay)
-    v_ref = round(roads["v_ref"].median())
-    critical = round(0.8 * roads["v_ref"].min()), math.ceil(roads["v_ref"].max() / 2)
+    roads, critical_speed, rho_max = first_guess(replay.known)
+    densest = _RHO_MAX_RANGE[0] * roads["lanes"]
+    roads["density"] = np.minimum(_first_densities(replay).round().astype(int), densest)
+    v_ref = roads["v_ref"]
     description = f"A replay of {replay.site_file} from detector {names[0]} to {names[-1]}."
     detectors = [
         f"  {_quoted(name)}: {{road: main{number}, at: {at} m}}"
@@ -84,9 +83,16 @@ def study_text(replay: Replay) -> str:
         f"  merge{n}: {{incoming: [link{n}, on{n}], outgoing: [main{n + 1}], rule: on_ramp}}"
         for n in range(1, len(names))
     ]
-    shares_critical = critical[0] >= critical[1]
-    lane = f"rho_max: {_RHO_MAX}, discharge: 0.9, relaxation: 5 s"
-    lane += f", critical_speed: {critical[0]}" if shares_critical else ""
+    lane = f"rho_max: {rho_max}, discharge: 0.98, gamma: 2, relaxation: 5 s"
+    common = {
+        "rho_max": str(list(_RHO_MAX_RANGE)),
+        "discharge": "[0.8, 1]",
+        "gamma": "[1, 4]",
+        "relaxation": "[2 s, 20 s]",
+    }
+    if 2 * critical_speed > v_ref.max():  # else no one value suits all roads
+        lane += f", critical_speed: {critical_speed}"
+        common["critical_speed"] = f"[{math.ceil(v_ref.max() / 2)}, {v_ref.min()}]"
     starts = [str(start)[:16].replace("T", " ") for start in replay.starts]
     lines = [
         "# Written by `arzsim corridor`. Ramp flows come from each day's own counts and speeds,",
@@ -94,16 +100,18 @@ def study_text(replay: Replay) -> str:
         f"description: {_quoted(description)}",
         "",
         "defaults:",
-        "  # A fit cannot tell `discharge` from capacity: take it from the site's breakdowns.",
+        "  # The counts hold the real drop already, so a replay does best with little of its own.",
+        "  # To study the drop, take `discharge` from the site's breakdowns, and do not fit it.",
         f"  lane: &lane {{{lane}}}",
-        f"  ramp: &ramp {{<<: *lane, length: {cell} m, v_ref: {v_ref}, capacity: 2000}}",
+        f"  ramp: &ramp {{length: {cell} m, rho_max: 130, v_ref: {v_ref.max()}, capacity: 2000}}",
         f"  measured: &measured {{file: {_quoted(replay.profile_file)}, interpolate: step}}",
         "",
-        "# Each detector has a road with its free speed, that just carries its 99th percentile of",
-        "# flow. Halfway to the next, an off-ramp and an on-ramp take the net loss and gain.",
+        "# Each detector has a road with its free speed, and its 99th percentile of flow for a",
+        "# capacity. Halfway to the next, an off-ramp and an on-ramp take the net loss and gain.",
         "roads:",
         *_road_lines(replay, roads, lengths, cell),
         "",
+        "# Under `on_ramp`, those who join drive like the main road, as if from a queue beside it.",
         "junctions:",
         *junctions,
         "",
@@ -128,9 +136,6 @@ def study_text(replay: Replay) -> str:
     if replay.held_out.any():
         days = [_quoted(start[:10]) for start in np.array(starts)[replay.held_out]]
         lines.append(_listed("  hold_out: ", days))
-    common = {"rho_max": "[80, 200]", "relaxation": "[2 s, 20 s]"}
-    if shares_critical:
-        common["critical_speed"] = f"[{critical[1]}, {roads['v_ref'].min()}]"
     return "\n".join([*lines, "  budget: 2000", "  over:", *_free_lines(roads, common), ""])
 
 
@@ -148,24 +153,14 @@ def _layout(along: NDArray[np.float64]) -> tuple[int, list[int], list[int]]:
     return cell, (ends - starts).tolist(), (metres - starts).tolist()
 
 
-def _main_roads(replay: Replay) -> pd.DataFrame:
-    """The start of a fit. From the middle of wide bounds it gets stuck."""
-    site = replay.known
-    busiest = np.maximum(np.nanquantile(site["flow"].values, 0.99, axis=0), 100)
-    guessed = np.ceil(busiest / _FLOW_OF_A_LANE)
-    lanes = np.where(site["lanes"].values >= 1, site["lanes"].values, guessed)
+def _first_densities(replay: Replay) -> NDArray[np.float64]:
+    """At each detector, the mean over the fitted days when the run starts."""
     first = [
         run["density"].sel(time=start, method="nearest").values
         for run, start, held_out in zip(replay.runs, replay.starts, replay.held_out, strict=True)
         if not held_out
     ]
-    columns = {
-        "lanes": lanes,
-        "capacity": np.round(busiest / _AT_BREAKDOWN / lanes, -1),
-        "v_ref": free_speeds(site["speed"].values),
-        "density": np.minimum(np.mean(first, axis=0), 60 * lanes),
-    }
-    return pd.DataFrame(columns, range(1, len(lanes) + 1)).round().astype(int)
+    return np.mean(first, axis=0)
 
 
 def _road_lines(replay: Replay, roads: pd.DataFrame, lengths: list[int], cell: int) -> list[str]:
