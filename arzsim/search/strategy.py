@@ -13,7 +13,7 @@ from arzsim.search.goal import Verdicts
 from arzsim.search.history import History
 from arzsim.search.space import Floats, Space
 
-_ZOOMS = 3  # generations that close in on the best level
+_ZOOMS = 4  # generations that close in on the best level
 # Steps, as shares of the distance between the bounds.
 _FROM_OWN_VALUE = 0.08
 _FROM_MID_RANGE = 0.25

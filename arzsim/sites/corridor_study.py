@@ -16,6 +16,7 @@ import pandas as pd
 import xarray as xr
 from numpy.typing import NDArray
 
+from arzsim.files.units import TIME, spelled
 from arzsim.sites.first_guess import first_guess
 from arzsim.sites.layout import travelled
 from arzsim.sites.ramps import Ramps, net_ramps
@@ -119,9 +120,9 @@ def study_text(replay: Replay) -> str:
         *detectors,
         "",
         "simulation:",
-        f"  duration: {_time(replay.duration // np.timedelta64(1, 's'))}",
+        f"  duration: {spelled(float(replay.duration / np.timedelta64(1, 'h')), TIME)}",
         f"  cell_size: {cell} m",
-        f"  record: {{every: {_time(max(replay.seconds, _SHORTEST_RECORD))}}}",
+        f"  record: {{every: {spelled(max(replay.seconds, _SHORTEST_RECORD) / 3600, TIME)}}}",
         "",
         "sweep:",
         "  day:",
@@ -200,13 +201,6 @@ def _free_lines(roads: pd.DataFrame, common: dict[str, str]) -> list[str]:
 
 def _profile(column: str) -> str:
     return f"{{<<: *measured, column: {column}}}"
-
-
-def _time(seconds: int) -> str:
-    unit, length = next(
-        each for each in (("h", 3600), ("min", 60), ("s", 1)) if not seconds % each[1]
-    )
-    return f"{seconds // length} {unit}"
 
 
 def _quoted(text: str) -> str:

@@ -93,8 +93,10 @@ def corridor(
 
 
 def _days(site: xr.Dataset, day: Days, hold_out: Days) -> tuple[NDArray[Any], NDArray[Any]]:
-    has_data = site["flow"].notnull().any("detector").values
+    has_data = site["density"].notnull().any("detector").values
     known = np.unique(site["time"].values[has_data].astype("datetime64[D]"))
+    if not known.size:
+        raise InputError("A corridor needs both flows and speeds, and the site lacks one of them.")
     span = f"The site has {len(known):,} days with data, from {known[0]} to {known[-1]}."
 
     def read(flag: str, given: Days) -> NDArray[Any]:
