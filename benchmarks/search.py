@@ -4,7 +4,7 @@ import tempfile
 from pathlib import Path
 
 from arzsim import load_study, open_results
-from arzsim.search.driver import search
+from arzsim.search.driver import load_libraries, search
 from arzsim.search.history import History
 from arzsim.search.problem import read_problem
 from arzsim.sweep.clusters import Place
@@ -16,7 +16,7 @@ from benchmarks.measure import agree, interleave, spread, table
 WORKERS = 2
 
 
-def metering_plan(cell_size, budget):
+def metering_plan(cell_size, levels, budget):
     """Twelve metering rates for the on-ramp of a three-lane motorway, over three hours."""
     lane = {"rho_max": 130, "v_ref": 110, "capacity": 2100, "critical_speed": 90}
     rush = {"times": ["0 min", "36 min", "60 min", "78 min"], "values": [300, 1600, 1600, 200]}
@@ -28,6 +28,7 @@ def metering_plan(cell_size, budget):
         },
         "junctions": {"merge": {"incoming": ["main", "ramp"], "outgoing": ["exit"]}},
         "simulation": {"duration": "3 h", "cell_size": cell_size, "record": {"every": "1 min"}},
+        "sweep": {"level": {"set": "main.demand", "values": [5000, 4900, 5100, 5200][:levels]}},
         "optimize": {
             "minimize": "time_spent",
             "over": {"ramp.metering": {"between": [300, 1800], "every": "15 min"}},
@@ -44,7 +45,7 @@ def compare(problem, repeats):
         reporter = Reporter(enabled=False)
         with (
             tempfile.TemporaryDirectory() as folder,
-            session(problem.typical, Place(WORKERS), reporter) as workers,
+            session(problem.typical, Place(WORKERS), reporter, load_libraries) as workers,
         ):
             last["history"] = History(Path(folder, "history.zarr"), problem, "refuse")
             search(problem, last["history"], workers.compute, reporter)
@@ -52,12 +53,13 @@ def compare(problem, repeats):
 
     def swept():
         history, reporter = last["history"], Reporter(enabled=False)
-        sweep = {"candidate": {"table": problem.space.table(history.values)}}
+        table_axis = {"table": problem.space.table(history.values)}
+        sweep = {**problem.template.resolved["sweep"], "candidate": table_axis}
         study = load_study({**problem.template.resolved, "sweep": sweep})
         with tempfile.TemporaryDirectory() as folder:
             store = Path(folder, "sweep.zarr")
             fill_store(study, store, Place(WORKERS), "refuse", reporter)
-            spent = open_results(store)["time_spent"].values
+            spent = open_results(store)["time_spent"].mean("level").values
         agree("search and sweep", history.verdicts.worth, spent, 1e-9)
         return reporter.computed / reporter.seconds
 
@@ -65,13 +67,11 @@ def compare(problem, repeats):
 
 
 def search_rate(size, repeats):
-    import cma  # noqa: F401 (a search loads it while its workers start)
-
     rows = []
-    for cell_size, budget in (("25 m", 800), ("100 m", 2000)):
-        study = metering_plan(cell_size, max(33, round(budget * size)))
+    for cell_size, levels, budget in (("25 m", 4, 400), ("25 m", 1, 1200), ("100 m", 1, 2000)):
+        study = metering_plan(cell_size, levels, max(33, round(budget * size)))
         rates = compare(read_problem(load_study(study)), repeats)
         share = 100 * rates["search"] / rates["sweep"]
-        rows.append([cell_size, spread(rates["search"]), spread(rates["sweep"]), spread(share)])
-    header = ["cells of", "search [cases/s]", "sweep [cases/s]", "search / sweep [%]"]
+        rows.append([cell_size, str(levels), *map(spread, (*rates.values(), share))])
+    header = ["cells", "cases a candidate", "search [cases/s]", "sweep [cases/s]", "ratio [%]"]
     table(f"A metering plan in generations of 16, on {WORKERS} workers", header, rows)

@@ -40,6 +40,7 @@ def speeds_figure(
         values = xr.DataArray(speed, coordinates, ("time", "detector"))
         mesh = speed_map(axes, values, vmax=fastest)
         axes.set_title(title)
+        axes.set_xticks(axes.get_xticks()[:: 1 if len(panels) < 3 else 2])
     for axes in panels[1:]:
         axes.set_ylabel("")
     name_detectors(panels[-1], values)

@@ -3,7 +3,6 @@
 import math
 import os
 import time
-from importlib import import_module
 from pathlib import Path
 
 from arzsim.errors import InputError, RunError
@@ -96,7 +95,7 @@ def _search_and_check(problem: Problem, history: History, place: Place, reporter
         f"{counted(problem.budget, 'candidate')} of "
         f"{counted(typical.size // problem.population, 'case')}{stored}."
     )
-    with session(typical, place, reporter, meanwhile=lambda: import_module("cma")) as workers:
+    with session(typical, place, reporter, meanwhile=load_libraries) as workers:
         try:
             search(problem, history, workers.compute, reporter)
         finally:
@@ -121,6 +120,15 @@ def _search_and_check(problem: Problem, history: History, place: Place, reporter
             scratch.write_text(text, encoding="utf-8")
     history.conclusion = optimum_of(problem, history, checks, found).as_json()
     history.save()
+
+
+def load_libraries() -> None:
+    """They take seconds, in which the workers would wait."""
+    import cma  # noqa: F401
+    import xarray as xr
+    import zarr  # noqa: F401
+
+    xr.backends.list_engines()
 
 
 def search(problem: Problem, history: History, compute: Compute, reporter: Reporter) -> None:

@@ -23,6 +23,7 @@ _NEAR_A_BOUND = 0.005  # shares of the distance between the bounds
 _LOOSE = 0.2
 _GRID_EFFECT = 0.1  # relative
 _LOST_DISTANCE = 0.002
+_UNSEEN_QUEUE = 100  # vehicles
 FITTED_DAYS = "the mean of the fitted days"
 
 
@@ -118,7 +119,7 @@ def _survival(goal: Goal, trials: dict[str, Pair]) -> Iterator[Finding]:
     for name, pair in trials.items():
         faults = []
         is_lost = has_gain and not pair.gain >= searched.gain / 2
-        if is_lost and name == LESS_DEMAND and pair.gain >= 0:
+        if is_lost and name == LESS_DEMAND and pair.gain >= 0 and not goal.matching:
             yield Finding(f"With {name} there is less to gain: {goal.text(pair.gain)}.")
         elif is_lost:
             faults.append(
@@ -156,6 +157,14 @@ def _caveats(goal: Goal, pair: Pair) -> Iterator[Finding]:
     positions = np.unravel_index(np.arange(study.size), study.shape) if study.axes else ()
     bits = cases.find(study, study.swept(positions), pair.after.results)
     yield _left_behind(pair, bool(kinds.has(bits, Caveat.QUEUED).any()))
+    longest = np.fmax.reduce(pair.after.results["peak_queue"])
+    if goal.matching and np.nanmax(longest, initial=0) > _UNSEEN_QUEUE:
+        yield Finding(
+            f"The fit holds up to {np.nanmax(longest):,.0f} vehicles in the entry queue of "
+            f"{study.roads[np.nanargmax(longest)]}, where no detector sees them. If the real road "
+            "had no such queue, bound `peak_queue` under `at_most`.",
+            is_warning=True,
+        )
     if not goal.matching:
         places = [each.name for each in study.junctions], study.roads
         of_exits = Caveat.SHORT_EXIT | Caveat.JAMMED_EXIT
@@ -205,7 +214,9 @@ def _values(problem: Problem, history: History, checks: Checks) -> Iterator[Find
     space = problem.space
     loose = undetermined(space, checks)
     if names := _names(space, on_a_bound(space, history.values[history.best])):
-        yield Finding(f"On a bound: {names}. A wider range may do better.", is_warning=True)
+        yield Finding(
+            f"On a bound: {names}. A wider range, if possible, may do better.", is_warning=True
+        )
     else:
         yield Finding("No value sits on a bound.")
     by = "the data" if problem.goal.matching else f"the {problem.goal.word}"

@@ -14,6 +14,7 @@ from arzsim.store.layout import Layout
 from arzsim.store.variables import Results, bytes_per_case
 from arzsim.study.core import Study
 from arzsim.sweep.clusters import Place
+from arzsim.sweep.clusters.pool import Pool
 from arzsim.sweep.dispatch import Dispatcher
 from arzsim.sweep.planning import seconds_per_case
 from arzsim.sweep.progress import Reporter
@@ -84,8 +85,24 @@ def session(
         meanwhile()
         assignment = Assignment(_Memory(layout, ()), workers_write=False)
         dispatcher = Dispatcher(pool, assignment, todo, reporter)
-        with dispatcher.ready(keep_workers=True):
+        with dispatcher.ready(keep_workers=True), _prompt(pool):
             yield Session(dispatcher, typical)
+
+
+@contextmanager
+def _prompt(pool: Pool) -> Iterator[None]:
+    """Dask holds messages back for up to 10 ms to send them together; here all would wait."""
+    streams = [pool.client.scheduler_comm]
+    if not pool.borrowed:
+        streams += pool.client.cluster.scheduler.stream_comms.values()
+    usual = [stream.interval for stream in streams]
+    for stream in streams:
+        stream.interval = 0
+    try:
+        yield
+    finally:
+        for stream, interval in zip(streams, usual, strict=True):
+            stream.interval = interval
 
 
 def _shared_out(study: Study, threads: int) -> Blocks:
