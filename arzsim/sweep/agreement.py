@@ -17,6 +17,7 @@ Position = tuple[int, ...]
 
 TOLERANCE = 1e-9  # relative; absolute for values below 1
 _AMPLIFIED = 100  # times the effect of one ulp
+_NOTHING = 1e-6  # veh/h or veh/km; a flow or a density below this may be rounding alone
 
 # Which way each road key moves by one ulp. One such change can get lost in rounding, so there are
 # three. Keys that decide the number of cells or steps stay, since those could jump.
@@ -37,9 +38,7 @@ class Comparison:
 def compare(layout: Layout, arrays: ArrayReader, position: Position) -> Comparison:
     """A stored case against the same case computed now."""
     fresh, errors = _computed(layout, position)
-    # Rounding decides the merge case at a tie, where the flows are the same either way.
-    judged = [path for path in fresh if path != "merge_case"]
-    gaps = {path: _gaps(arrays.read(path, position), fresh[path]) for path in judged}
+    gaps = _case_gaps(layout, {path: arrays.read(path, position) for path in fresh}, fresh)
     suspects = [path for path, gap in gaps.items() if gap.max() > TOLERANCE]
     if suspects and not errors:
         allowed = _rounding(layout, position, fresh)
@@ -56,8 +55,7 @@ def _rounding(layout: Layout, position: Position, fresh: Results) -> dict[str, N
         other, _ = _computed(dataclasses.replace(layout, study=study), position)
         if other["status"] != fresh["status"]:
             continue
-        for path, values in other.items():
-            gap = _gaps(values, fresh[path])
+        for path, gap in _case_gaps(layout, other, fresh).items():
             flipped[path] |= np.isinf(gap)
             effect = max(effect, gap.max(where=np.isfinite(gap), initial=0))
     tolerance = max(TOLERANCE, _AMPLIFIED * effect)
@@ -80,6 +78,37 @@ def _nudged(study: Study, nudge: Mapping[str, float]) -> Study:
 def _computed(layout: Layout, position: Position) -> tuple[Results, list[str]]:
     results, errors = cases.compute(layout, [np.array([i]) for i in position])
     return {path: values[0, ...] for path, values in results.items()}, errors
+
+
+def _case_gaps(layout: Layout, other: Results, fresh: Results) -> Results:
+    # Rounding decides the merge case at a tie, where the flows are the same either way.
+    gaps = {path: _gaps(other[path], fresh[path]) for path in fresh if path != "merge_case"}
+    # A quotient is as uncertain as its denominator is small: at a standstill, it is noise.
+    for path, denominator in _denominators(layout, fresh).items():
+        weight = np.clip(np.abs(denominator), _NOTHING, 1)
+        gaps[path] = np.where(weight == _NOTHING, 0, gaps[path] * np.nan_to_num(weight, nan=1))
+    return gaps
+
+
+def _denominators(layout: Layout, fresh: Results) -> Results:
+    """For each variable that is a quotient, the flow or density that it is divided by."""
+    study = layout.study
+    outflow = fresh.get("outflow", np.zeros(0))
+    ahead = {
+        road: flow
+        for junction, flow in zip(study.junctions, outflow, strict=True)
+        for road in junction.incoming
+    }
+    found = {
+        "mixed_w": outflow,
+        "flux_ratio": np.array([ahead.get(road, np.nan) for road in study.roads]),
+        "drift": np.abs(fresh["flux"]).max(),
+    }
+    paths = {each.key: each.path for each in layout.chunked}
+    for key, path in paths.items():
+        if key.endswith("/speed"):
+            found[path] = fresh[paths[key.removesuffix("speed") + "density"]]
+    return {path: each for path, each in found.items() if path in fresh}
 
 
 def _gaps(values: NDArray[Any], fresh: NDArray[Any]) -> NDArray[Any]:

@@ -29,7 +29,7 @@ def test_a_sound_store_verifies_from_itself_alone(store):
 
 
 @pytest.mark.parametrize("factor", [1 + 1e-7, float("nan")])
-@pytest.mark.parametrize("variable", ["outflow", "series/flux"])
+@pytest.mark.parametrize("variable", ["outflow", "mixed_w", "series/flux"])
 def test_a_changed_value_is_found(store, variable, factor):
     array = zarr.open_array(store / variable)
     array[1] = array[1] * factor
@@ -60,6 +60,17 @@ def test_rounding_is_allowed_for_where_unstable_flow_amplifies_it(
     verdict = arzsim.verify(tmp_path / "s.zarr")
     assert bool(verdict) == agrees
     assert ("unstable flow amplifies" in repr(verdict)) == agrees
+
+
+def test_quotients_of_rounding_noise_at_a_standstill_do_not_count(client, tmp_path):
+    study = merge({"duration": "1 h", "cell_size": "100 m", "model": "lwr"}, demand=[1000])
+    study["roads"]["road3"]["downstream_speed"] = 0
+    store = tmp_path / "s.zarr"
+    assert arzsim.run(study, store, client).outflow.values.item() < 1e-9
+    for name, noise in {"outflow": 1e-11, "mixed_w": 77.0, "drift": 0.6}.items():
+        zarr.open_array(store / name)[0] = noise
+    zarr.open_array(store / "flux_ratio")[0, :2] = [0.25, 0.75]
+    assert arzsim.verify(store)
 
 
 def test_a_changed_coordinate_is_found(store):
