@@ -10,6 +10,7 @@ Sobol' points have far less of it, so their indices stay as they are; the interv
 """
 
 from itertools import chain, combinations, islice
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -70,7 +71,7 @@ def _fitted(outcomes: Floats, design: Floats) -> Floats:
         variance = np.maximum(variance, by_setting(coefficients**2).sum(axis=0))
         return by_setting(coefficients**2) / variance, rest / variance
 
-    def sums(rows: slice | NDArray[np.intp]) -> tuple[Floats, Floats, Floats, int]:
+    def sums(rows: slice | NDArray[np.intp]) -> tuple[Any, ...]:
         x, y = basis[rows], outcomes[rows]
         return x.T @ x, x.T @ y, (y**2).sum(axis=0), len(x)
 

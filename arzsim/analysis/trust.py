@@ -1,6 +1,7 @@
 """The caveats of any selection of a store, piece by piece: as bits, and in sentences."""
 
 import functools
+import math
 from collections.abc import Sequence
 from typing import Any
 
@@ -20,6 +21,7 @@ from arzsim.flags import Status
 from arzsim.study.core import Axis, Study
 
 _PLACE = "__place"  # the study's junctions, then its roads; no axis can have this name
+_VALUES_AT_ONCE = 200_000  # cases times roads; this bounds the memory
 
 
 def case_caveats(dataset: xr.Dataset) -> xr.DataArray:
@@ -79,10 +81,10 @@ def line_sentences(caveats: xr.DataArray) -> list[str]:
     """The same for the variable `caveats` of an analysis."""
     if not caveats.size:
         return []
-    junctions = np.ravel(caveats.coords["junction"]) if "junction" in caveats.coords else []
-    bits = caveats if "junction" in caveats.dims else caveats.variable.expand_dims("junction")
+    junctions = [str(name) for name in np.ravel(caveats.coords.get("junction", []))]
+    bits = caveats.variable.set_dims({**caveats.sizes, "junction": max(1, len(junctions))})
     counts = _counted(bits.transpose(..., "junction").data)
-    return kinds.about_results(counts, [str(name) for name in junctions], caveats.size)
+    return kinds.about_results(counts, junctions, caveats.size)
 
 
 def _counted(bits: Any) -> NDArray[np.int64]:
@@ -155,19 +157,28 @@ def _find(
     results, positions = dict(zip(names, arrays, strict=False)), arrays[len(names) :]
     shapes = [each.shape[:-1] if name in columns else each.shape for name, each in results.items()]
     shape = np.broadcast_shapes(*shapes, *map(np.shape, positions))
+    size = math.prod(shape)
     for name, values in results.items():
-        if name not in columns:
-            results[name] = np.broadcast_to(values, shape).ravel()
-            continue
-        _, numbers, count = columns[name]
-        whole = np.full((*shape, count), np.nan)
-        whole[..., numbers] = values
-        results[name] = whole.reshape(-1, count)
-    swept = study.swept([np.broadcast_to(each, shape).ravel() for each in positions])
+        width = values.shape[-1:] if name in columns else ()
+        results[name] = np.broadcast_to(values, shape + width).reshape(size, *width)
+    bits = np.empty((size, len(study.junctions) + len(study.roads)), np.uint16)
+    step = max(1, _VALUES_AT_ONCE // len(study.roads))
+    for rows in (slice(start, start + step) for start in range(0, size, step)):
+        piece = {name: values[rows] for name, values in results.items()}
+        for name, (_, numbers, count) in columns.items():
+            whole = np.full((len(piece[name]), count), np.nan)
+            whole[:, numbers] = piece[name]
+            piece[name] = whole
+        places = [np.broadcast_to(each, shape).flat[rows] for each in positions]
+        bits[rows] = cases.find(study, _swept(study, places), piece)
+    return bits.reshape(*shape, bits.shape[1])
+
+
+def _swept(study: Study, positions: Sequence[NDArray[np.intp]]) -> dict[str, NDArray[Any]]:
+    swept = study.swept(positions)
     for axis, position in zip(study.axes, positions, strict=True):
         if np.any(position < 0):
             # What a road is like is then unknown. For the rest, any value will do.
             of_roads = [path for path in axis.settings if path.rpartition(".")[0] in study.roads]
-            swept |= {path: np.full(swept[path].shape, np.nan) for path in of_roads}
-    bits = cases.find(study, swept, results)
-    return bits.reshape(*shape, bits.shape[1])
+            swept |= {path: np.full(position.shape, np.nan) for path in of_roads}
+    return swept
