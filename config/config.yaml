@@ -13,6 +13,8 @@ studies:
   - config/studies/rush_hour.yaml
   - config/studies/rush_hour_control.yaml
   - config/studies/corridor.yaml
+  - config/studies/motorway.yaml
+  - config/studies/lane_drop.yaml
   - config/studies/metering_plan.yaml
 
 # Python files with merge rules of your own, for the studies that name them.

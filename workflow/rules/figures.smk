@@ -17,13 +17,17 @@ FIGURES = {
     "merge_cases_hard": ("merge-cases", ["merge_cases"], "--select priority=0.75"),
     "sensitivity": ("sensitivity", ["sensitivity"], "--of capacity_drop --along demand"),
     "convergence": ("convergence", [*COARSE_GRIDS, "riemann_problems"], ""),
-    "merge_rules": ("merge-rules", ["merge_rules"], ""),
+    "merge_rules": ("merge-rules", ["merge_rules"], "--select v_ref2=100"),
+    "merge_rules_slow": ("merge-rules", ["merge_rules"], "--select v_ref2=50"),
     "hysteresis": ("hysteresis", ["rush_hour"], ""),
     "space_time": ("space-time", ["rush_hour"], ""),
     "fundamental": ("fundamental", ["rush_hour"], ""),
     "rush_hour_control": ("control", ["rush_hour_control"], ""),
-    "corridor": ("space-time", ["corridor"], f"{MAIN_LINE} --select metering=9000"),
+    "corridor": ("space-time", ["corridor"], f"{MAIN_LINE} --select metering=none"),
     "corridor_metered": ("space-time", ["corridor"], f"{MAIN_LINE} --select metering=800"),
+    "motorway": ("space-time", ["motorway"], "--road main --road exit --select metering=none"),
+    "motorway_metered": ("space-time", ["motorway"], "--road main --road exit --select metering=900"),
+    "lane_drop": ("curves", ["lane_drop"], "--of outflow --x demand --by share --select model=arz"),
 }
 
 
