@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 import zarr
 from numpy.typing import NDArray
+from zarr.buffer import default_buffer_prototype
 from zarr.storage import MemoryStore, StorePath
 
 from arzsim.errors import RunError
@@ -34,7 +35,7 @@ class CheckedFiles(MemoryStore):
         content = await asyncio.to_thread(self._checked, key)
         if content is None:
             return None
-        buffer = (prototype or zarr.buffer.default_buffer_prototype()).buffer.from_bytes(content)
+        buffer = (prototype or default_buffer_prototype()).buffer.from_bytes(content)
         return await MemoryStore({key: buffer}).get(key, prototype, byte_range)
 
     def _checked(self, key: str) -> bytes | None:

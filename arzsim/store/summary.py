@@ -48,10 +48,10 @@ class Summary:
         return f"{self._contents}\n{self._findings}"
 
 
-def show(store: StoreLike) -> Summary | str:
+def show(store: StoreLike) -> Any:
     """What a store holds, how far it is, and which cases are invalid or failed and why.
 
-    Of a site, a text on its detectors.
+    Returns a `Summary`; of a site, a text on its detectors.
     """
     if is_site(store):
         from arzsim.sites.summary import describe
