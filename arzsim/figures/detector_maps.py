@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
+import pandas as pd
 import xarray as xr
 from matplotlib import dates
 from matplotlib.axes import Axes
@@ -77,7 +78,7 @@ def speed_map(axes: Axes, values: xr.DataArray, **look: Any) -> QuadMesh:
         axes.set_xlabel(f"time [{unit}]")
     rows = row_edges(values)
     shown = values.transpose("detector", "time").isel(time=slice(None, None, stride)).values
-    mesh = axes.pcolormesh(edges, rows, shown, **{"vmin": 0, "rasterized": True} | look)
+    mesh = axes.pcolormesh(edges, rows, shown, vmin=0, rasterized=True, **look)
     axes.set(ylim=rows[[0, -1]], facecolor=style.NO_VALUE)
     axes.spines[:].set_visible(True)
     if has_positions(values):
@@ -135,7 +136,7 @@ def days_of(series: xr.Dataset) -> np.ndarray:
 
 def slowest_day(series: xr.Dataset) -> np.datetime64:
     """The day on which speeds, summed, lie furthest below each detector's usual one."""
-    speed = series["speed"].to_pandas()
+    speed = pd.DataFrame(series["speed"].values)
     lost = (speed.median() - speed).clip(lower=0).sum(axis=1).groupby(days_of(series)).sum()
     return np.datetime64(lost.idxmax(), "D")
 
@@ -149,7 +150,7 @@ def on_days(series: xr.Dataset, wanted: Sequence[str], notes: list[str]) -> xr.D
             raise unknown("day", day, known)
     if not series["speed"].notnull().any():
         raise InputError("the site has no speed that is not suspect, so there is nothing to draw")
-    chosen = np.array(wanted or [slowest_day(series)], "datetime64[D]")
+    chosen = np.array(wanted or [str(slowest_day(series))], "datetime64[D]")
     notes.append(" to ".join(dict.fromkeys([str(chosen.min()), str(chosen.max())])))
     if not wanted and len(known) > 1:
         notes.append(f"the slowest of {len(known)} days; choose others with --day")

@@ -1,5 +1,6 @@
 """A detector's flow against its density, with the flows before and after breakdown marked."""
 
+from collections import Counter
 from collections.abc import Sequence
 from typing import Any
 
@@ -42,7 +43,7 @@ def flow_density_figure(
         notes.append(f"breakdowns are not marked: {error}")
     pairs = _pairs(events)
     if not detectors and pairs:
-        detectors = max(dict.fromkeys(pairs), key=pairs.count)
+        detectors = Counter(pairs).most_common(1)[0][0]
     named = [options[end] for end in ("upstream", "downstream") if options.get(end)]
     detectors = detectors or [detector_named(series, name) for name in named]
     detectors = detectors or sound_detectors(series, notes)["detector"].values.tolist()

@@ -44,7 +44,7 @@ def explorer_data(
         if len(names) > _MOST_PLACES:
             notes.append(f"{_MOST_PLACES} of {len(names):,} {dim}s")
             places[dim] = names[:_MOST_PLACES]
-    stored = {name: found for name in _VARIABLES if (found := result(dataset, name)) is not None}
+    stored = {name: array for name in _VARIABLES if (array := result(dataset, name)) is not None}
     per_case = sum(_columns(each, places) for each in stored.values()) + len(places["junction"])
     # A measure has one value for a whole line, which may be as short as two cases.
     per_case += 0 if demand is None else -(-6 * len(places["junction"]) // demand.size)
@@ -64,8 +64,8 @@ def explorer_data(
         found |= {name: (lines[name], codes) for name in MEASURES}
     series: list[dict[str, Any]] = []
     remarks = _Remarks()
-    for name, (array, codes) in dask.compute(found)[0].items():
-        series += _series(name, array, codes, places, list(kept), remarks)
+    for name, (values, codes) in dask.compute(found)[0].items():
+        series += _series(name, values, codes, places, list(kept), remarks)
     is_cost = demand is None and "time_spent" in stored
     return {
         "axes": [_axis(shown, axis) for axis in study.axes if axis.name in kept],

@@ -28,7 +28,9 @@ from arzsim.figures.report.rendering import Picture, picture, png_picture, rende
 from arzsim.figures.report.runs import opening_case
 from arzsim.figures.space_time import routes
 from arzsim.figures.time_series import time_series_figure
-from arzsim.store import result, show
+from arzsim.store import result
+from arzsim.store.root import Root
+from arzsim.store.summary import summarize
 
 _LONG_ROUTE = 4  # roads
 
@@ -45,7 +47,7 @@ def index_page(studies: Sequence[Listed]) -> str:
 
 
 def _entry(listed: Listed) -> dict[str, Any]:
-    overview, summary = Overview.open(listed.store), show(listed.store)
+    overview, summary = Overview.open(listed.store), summarize(Root.open(listed.store))
     counts = {"pending": summary.pending, "invalid": summary.invalid, "failed": summary.failed}
     lost = ", ".join(f"{count:,} {word}" for word, count in counts.items() if count)
     caveats = overview.caveats()
@@ -97,7 +99,7 @@ def _candidates(overview: Overview) -> Iterator[Callable[[], Figure]]:
             yield partial(sensitivity_figure, dataset, "capacity_drop", along=along)
         if len(others) > 1 and not sample_axes(dataset):
             names = ["capacity_drop", "capacity"]
-            yield partial(map_figure, dataset, names, *others[:2], along=along)
+            yield partial(map_figure, dataset, names, others[0], others[1], along)
         yield partial(outflow_figure, dataset, along, others[0] if others else None)
     names = [name for name in ("delay", "time_spent") if result(dataset, name) is not None]
     shown = names[0] if names and overview.subject == Subject.COST else "outflow"

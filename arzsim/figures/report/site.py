@@ -23,10 +23,10 @@ _FEW = 5  # breakdowns
 
 def site_page(site: xr.Dataset, name: str, threshold: Threshold) -> str:
     series = detector_series(site)
+    events = ranking = None
     try:
         events, ranking = breakdowns_and_bottlenecks(series, None, None, threshold)
     except InputError as error:
-        events = ranking = None
         top = Section("Bottlenecks", notices=[f"Breakdowns cannot be told: {error}."])
     with style.styled():
         if ranking is not None:
