@@ -40,6 +40,6 @@ def control_figure(dataset: xr.Dataset) -> Figure:
     figure.legend(*panels[0].get_legend_handles_labels(), loc="outside upper center", ncols=5)
     notes = slices.fixed_values(dataset)
     if waiting.any():
-        notes.append("hollow: vehicles still wait to enter at the end, so the full cost is higher")
+        notes.append("hollow: vehicles still queued at the end, so the full cost is higher")
     style.footnote(figure, notes)
     return figure

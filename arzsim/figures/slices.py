@@ -113,12 +113,6 @@ def one_case(dataset: xr.Dataset) -> xr.Dataset:
     return case
 
 
-def without_control(data: xr.Dataset | xr.DataArray) -> dict[str, int]:
-    """The position of `none` on each axis that has it."""
-    found = {dim: np.flatnonzero(data[dim].values == np.inf) for dim in sweep_dims(data)}
-    return {dim: int(at[0]) for dim, at in found.items() if at.size}
-
-
 def middle(values: xr.DataArray) -> int:
     """The position of `none`, or else of the median; of the first, among words."""
     if values.dtype.kind not in "fiu":

@@ -2,8 +2,9 @@
 
 import dask
 import numpy as np
+import xarray as xr
 
-from arzsim.analysis.axes import merges, study_of
+from arzsim.analysis.axes import axes_setting, merges, study_of
 from arzsim.analysis.probability import chance_axes
 from arzsim.analysis.quantities import with_caveats
 from arzsim.analysis.results import TOLERANCE, finished
@@ -95,7 +96,7 @@ def _breakdowns(overview: Overview) -> list[str]:
 
 
 def _cost(overview: Overview) -> list[str]:
-    """The best case that ends with no queue, beside the same one with no control."""
+    """The best case that ends with no queue, beside the same one with least control."""
     if "time_spent" not in overview.dataset:
         return []
     name = "time_spent" if result(overview.dataset, "delay") is None else "delay"
@@ -124,14 +125,22 @@ def _cost(overview: Overview) -> list[str]:
         return ", ".join(slices.fixed_values(overview.dataset.isel(at)))
 
     best = position(ranked.fillna(np.inf).data.argmin())
-    other = best | slices.without_control(cost)
+    other = best | _least_control(overview.dataset)
+    against = "against"
     if other == best or cost[other].isnull():
+        against = "and largest, with"
         other = position(cost.fillna(-np.inf).data.argmax())
     least, most = float(cost[best]), float(cost[other])
     if most - least <= TOLERANCE * max(abs(most), 1):
         return [f"{what} is {text(best)}."]
     differs = {dim: n for dim, n in other.items() if n != best[dim]}
     return [
-        f"{what} is least at {where(best)}: {text(best)}, against {text(other)} at "
+        f"{what} is least at {where(best)}: {text(best)}, {against} {text(other)} at "
         f"{where(differs)}."
     ]
+
+
+def _least_control(dataset: xr.Dataset) -> dict[str, int]:
+    """On each axis of metering rates or speed limits, the position of `none` or the highest."""
+    names = axes_setting(dataset, ".metering", ".max_rate", ".speed_limit")
+    return {name: int(dataset[name].values.argmax()) for name in names if name in dataset.dims}

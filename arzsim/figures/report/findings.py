@@ -23,7 +23,7 @@ from arzsim.figures.report.rendering import Section
 from arzsim.store import result
 from arzsim.study.core import Profile, Study
 
-_HEADLINES = ("capacity_drop", "capacity", "breakdown_demand", "onset_demand")
+_HEADLINES = ("capacity_drop", "capacity", "discharge", "breakdown_demand", "onset_demand")
 _MOST_JUNCTIONS = 6
 _MOST_LEVELS = 10_000  # of an axis whose effect is averaged over the others
 
@@ -147,7 +147,10 @@ def _capacity(
     finding.sentences.append(f"{rising}, {said}")
     finding.headline.append(finding.sentences[-1])
     if dropping and drop.size > 1:
-        finding.headline = [f"The capacity drop is {numbers['capacity drop']}."]
+        finding.headline = [
+            f"The capacity drop is {numbers['capacity drop']}, to a discharge of "
+            f"{numbers['discharge']}."
+        ]
         _effects(finding, sums)
     if drop.size > 1:
         numbers["trusted"] = f"{int(trusted):,} of {drop.size:,}"

@@ -1,6 +1,7 @@
 """One page over several stores: each study's question, answer, main figure and caveats."""
 
 import contextlib
+import re
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from functools import partial
 from pathlib import Path
@@ -33,6 +34,7 @@ from arzsim.store.root import Root
 from arzsim.store.summary import summarize
 
 _LONG_ROUTE = 4  # roads
+_FEWEST_FOR_A_MAP = 4  # values along each side
 
 
 class Listed(NamedTuple):
@@ -53,10 +55,13 @@ def _entry(listed: Listed) -> dict[str, Any]:
     caveats = overview.caveats()
     if lost:
         caveats.of_answer.insert(0, f"Of {summary.cases:,} cases, these have no result: {lost}.")
+    description = study_of(overview.dataset).description or _question(overview)
+    question, *detail = re.split(r"(?<=\?)\s+", description, maxsplit=1)
     alt = f"The main figure of {listed.name}"
     return {
         "name": listed.name,
-        "question": study_of(overview.dataset).description or _question(overview),
+        "question": question,
+        "detail": "".join(detail),
         "answer": answer(overview),
         "figure": png_picture(listed.figure, alt) if listed.figure else _main(overview, alt),
         "caveats": caveats,
@@ -97,7 +102,8 @@ def _candidates(overview: Overview) -> Iterator[Callable[[], Figure]]:
         yield partial(merge_rules_figure, dataset)
         if sample_axes(dataset):
             yield partial(sensitivity_figure, dataset, "capacity_drop", along=along)
-        if len(others) > 1 and not sample_axes(dataset):
+        others.sort(key=lambda dim: -dataset.sizes[dim])
+        if len(others) > 1 and dataset.sizes[others[1]] >= _FEWEST_FOR_A_MAP:
             names = ["capacity_drop", "capacity"]
             yield partial(map_figure, dataset, names, others[0], others[1], along)
         yield partial(outflow_figure, dataset, along, others[0] if others else None)

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from enum import Enum, auto
 from functools import cached_property
-from typing import NamedTuple, Self
+from typing import TYPE_CHECKING, NamedTuple, Self
 
 import numpy as np
 import xarray as xr
@@ -17,11 +17,13 @@ from arzsim.analysis.selection import recorded_fields, select
 from arzsim.analysis.trust import case_sentences, line_sentences
 from arzsim.caveats.kinds import Caveat
 from arzsim.errors import InputError
-from arzsim.figures.convergence import Problem, Run, riemann_runs
 from arzsim.figures.doubts import OF_THE_END
 from arzsim.figures.report.findings import Finding, changes_in_time, findings
 from arzsim.store import StoreLike, open_results
 from arzsim.study import remarks
+
+if TYPE_CHECKING:
+    from arzsim.figures.convergence import Problem, Run
 
 _HELD_IN_MEMORY = 30e6  # bytes
 
@@ -88,10 +90,13 @@ class Overview:
         return Subject.OUTFLOW
 
     @cached_property
-    def problems(self) -> dict[Problem, Run]:
+    def problems(self) -> "dict[Problem, Run]":
         """The cases, if they are Riemann problems on one road, which have exact solutions."""
         study = study_of(self.dataset)
-        if len(study.roads) == 2:
+        is_fed = any(path.endswith(".demand") for path in study.all_values())
+        if len(study.roads) == 2 and study.cell_centres and not is_fed:
+            from arzsim.figures.convergence import riemann_runs  # which loads Numba
+
             with contextlib.suppress(InputError):
                 fields = recorded_fields(self.store, self.dataset, study.roads)
                 return riemann_runs(self.dataset, fields)
