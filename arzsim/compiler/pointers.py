@@ -19,7 +19,7 @@ _FUNCTIONS: dict[int, Callable[..., Any]] = {}  # by address, for calls from pla
 def address_of(kernel: Kernel, signature: Any, on_compile: Callable[[], None]) -> int:
     """Where the compiled function lies in this process. A float64 holds it exactly."""
     function = kernel.compiled(signature.args, on_compile)
-    if numba.config.DISABLE_JIT:
+    if numba.config.DISABLE_JIT:  # type: ignore[attr-defined]
         address = id(function)
     else:
         compiled = function.overloads[signature.args]
@@ -52,8 +52,8 @@ def caller(signature: Any) -> Callable[[int, tuple[Any, ...]], Any]:
     def jump(_: Any, address: Any, arguments: Any) -> Any:
         return signature.return_type(types.int64, types.Tuple(signature.args)), generate
 
-    @overload(call, jit_options={"forceinline": True, "_nrt": False}, strict=False)
+    @overload(call, jit_options={"forceinline": True, "_nrt": False}, strict=False)  # type: ignore[typeddict-unknown-key]
     def _(address: Any, arguments: Any) -> Any:
-        return lambda address, arguments: jump(address, arguments)
+        return lambda address, arguments: jump(address, arguments)  # type: ignore[call-arg]
 
     return call

@@ -22,7 +22,7 @@ def shares_failing(problems: Problems, rule: str) -> dict[str, float]:
     answer = solve_junction(incoming, out, priority=priority, rule=rule)
     flows = answer.outflow > 0
     z = np.divide(answer.incoming_flux[0], answer.outflow, out=priority.copy(), where=flows)
-    w1, w2 = (road.speed + pressure(_law(road), road.density) for road in incoming)
+    w1, w2 = map(_w_of, incoming)
     mix = z * w1 + (1 - z) * w2
     fits = _supplies(out.rho_max, out.v_ref, out.gamma, mix, out.density, out.speed)
     # Of the Pareto-optimal answers, this is the one whose share is closest to z.
@@ -36,8 +36,8 @@ def shares_failing(problems: Problems, rule: str) -> dict[str, float]:
     return {name: float(fails.mean()) for name, fails in failing.items()}
 
 
-def _law(road: Any) -> Law:
-    return Law(road.rho_max, road.v_ref, road.gamma)
+def _w_of(road: Any) -> Any:
+    return road.speed + pressure(Law(road.rho_max, road.v_ref, road.gamma), road.density)
 
 
 _supplies = np.vectorize(

@@ -21,7 +21,7 @@ def wording(code: CodeType) -> str:
     if any(_place(other) == _place(code) and _steps(other) == steps for other in in_file):
         for node in ast.walk(tree):
             if isinstance(node, ast.FunctionDef):
-                first_line = min(each.lineno for each in (node, *node.decorator_list))
+                first_line = min([node.lineno, *(each.lineno for each in node.decorator_list)])
                 if (node.name, first_line) == _place(code):
                     body = [each for each in node.body if not _is_docstring(each)]
                     return "\n".join([_parameters(code), *map(ast.unparse, body)])

@@ -60,3 +60,15 @@ def test_batches_add_up(monkeypatch):
 def test_the_seed_decides_the_result(results):
     xr.testing.assert_identical(results, consistency.experiment(2000, seed=5))
     assert not results.equals(consistency.experiment(2000, seed=6))
+
+
+def test_the_other_properties_are_those_that_follow_from_each_rules_formula(results):
+    fails = results.share_failing > 0
+
+    def failing(name):
+        return set(results.rule.values[fails.sel(property=name).values])
+
+    changing_w = {"on_ramp", "garavello_piccoli", "garavello_piccoli_dense"}
+    assert failing("conserving_rho_w") == changing_w
+    assert changing_w <= failing("admissible") <= changing_w | {"lebacque"}
+    assert failing("pareto_optimal") == set(results.rule.values) - {"pareto"}
