@@ -6,7 +6,7 @@ import numpy as np
 import xarray as xr
 from matplotlib.figure import Figure
 
-from arzsim.analysis.matching import Floats, Matching
+from arzsim.analysis.matching import Floats, Matching, Starts
 from arzsim.analysis.misfits import matched
 from arzsim.figures import slices, style
 from arzsim.figures.detector_maps import name_detectors, speed_map
@@ -17,15 +17,15 @@ def misfit_figure(detectors: xr.Dataset, site: xr.Dataset) -> Figure:
     case = slices.fix_others(detectors, [detectors["time"], detectors["detector"]])
     matching, starts, speed = matched(case, site)
     return speeds_figure(
-        matching, starts.values[()], {"simulated": speed.values}, slices.fixed_values(case)
+        matching, starts.values, {"simulated": speed.values}, slices.fixed_values(case)
     )
 
 
 def speeds_figure(
-    matching: Matching, start: np.datetime64, simulated: Mapping[str, Floats], notes: Sequence[str]
+    matching: Matching, start: Starts, simulated: Mapping[str, Floats], notes: Sequence[str]
 ) -> Figure:
     """A map of what was measured from this start, and one for each simulation, by its title."""
-    start = matching.placed(np.asarray(start))
+    start = matching.placed(start)
     speeds = {"measured": matching.observed(start)}
     for title, speed in simulated.items():
         speeds[f"{title}: off by {matching.error(speed, start):.1f} km/h"] = speed

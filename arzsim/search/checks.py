@@ -87,7 +87,7 @@ def run_checks(problem: Problem, history: History, compute: Compute) -> Checks:
         for name in ("worth", "excess")
     )
     allowed = excess <= excess[history.best]
-    as_good = allowed & (worth <= worth[history.best] + AS_GOOD * abs(worth[history.best]))
+    as_good = allowed & np.isclose(worth, worth[history.best], rtol=AS_GOOD)
     values = np.concatenate([history.values, probes])[as_good]
     return Checks(trials, course, values.min(0), values.max(0), float(worth[allowed].min()))
 

@@ -86,7 +86,7 @@ def _folder(out: str | os.PathLike[str], problem: Problem) -> Path:
 def _search_and_check(problem: Problem, history: History, place: Place, reporter: Reporter) -> None:
     from arzsim.sweep.session import session
 
-    for remark in remarks(problem.study_of(problem.space.start)):
+    for remark in remarks(problem.study):
         reporter.say(f"Warning: {remark}")
     typical = problem.typical
     stored = f"; {len(history):,} are in the history" if len(history) else ""

@@ -16,7 +16,7 @@ from arzsim.search.checks import AS_GOOD, AS_SEARCHED, FINER, HELD_OUT, LESS_DEM
 from arzsim.search.goal import Goal
 from arzsim.search.history import History
 from arzsim.search.problem import Problem
-from arzsim.search.space import Floats, Space
+from arzsim.search.space import Flags, Floats, Space
 from arzsim.store.wording import counted
 
 _NEAR_A_BOUND = 0.005  # shares of the distance between the bounds
@@ -46,11 +46,11 @@ def findings(problem: Problem, history: History, checks: Checks) -> list[Finding
     ]
 
 
-def on_a_bound(space: Space, best: Floats) -> Floats:
+def on_a_bound(space: Space, best: Floats) -> Flags:
     return np.abs(space.shares_of(best) - 0.5) > 0.5 - _NEAR_A_BOUND
 
 
-def undetermined(space: Space, checks: Checks) -> Floats:
+def undetermined(space: Space, checks: Checks) -> Flags:
     return checks.highest - checks.lowest >= _LOOSE * (space.high - space.low)
 
 
@@ -99,12 +99,13 @@ def _start(problem: Problem, pair: Pair) -> Iterator[Finding]:
     space, goal = problem.space, problem.goal
     if moved := _names(space, (space.own < space.low) | (space.own > space.high)):
         yield Finding(f"The study's own {moved} lies outside its range; the start was moved in.")
-    if pair.gain < 0 and pair.before.excess > 0:
+    is_worse = pair.gain < 0 and not np.isclose(pair.after.worth, pair.before.worth)
+    if is_worse and pair.before.excess > 0:
         yield Finding(
             f"The study as given breaks `at_most`; coming within or nearer to it costs "
             f"{goal.text(-pair.gain)}."
         )
-    elif pair.gain < 0:
+    elif is_worse:
         yield Finding(
             f"The study as given, with {goal.text(pair.before.worth)}, does better than anything "
             "found within the ranges. Leave it as it is, or widen them.",
@@ -243,7 +244,7 @@ def _convergence(goal: Goal, history: History, checks: Checks) -> Iterator[Findi
     yield Finding(f"The search has not settled: {what}. A larger `budget` goes on from here.", True)
 
 
-def _names(space: Space, which: Floats) -> str:
+def _names(space: Space, which: Flags) -> str:
     """A plan's steps are named by their times."""
     names = []
     for each, columns in space.columns():

@@ -6,7 +6,7 @@ import shutil
 import time
 import warnings
 import zlib
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from importlib.metadata import version
 from pathlib import Path
 from typing import Any
@@ -56,7 +56,8 @@ class History:
         self._saved = 0
 
     def add(self, values: Floats, verdicts: Verdicts) -> None:
-        verdicts = Verdicts(*map(np.concatenate, zip(self.verdicts, verdicts, strict=True)))
+        columns: Iterable[Any] = zip(self.verdicts, verdicts, strict=True)
+        verdicts = Verdicts(*(np.concatenate(both) for both in columns))
         values = np.concatenate([self.values, values])
         self.values, self.verdicts, self.conclusion = values, verdicts, ""  # at once, for Ctrl-C
         if time.monotonic() >= self._next_save:

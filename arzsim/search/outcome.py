@@ -40,7 +40,7 @@ class Optimum:
 def change_text(pair: Pair) -> str:
     if not pair.before.worth > 0:
         return "–"
-    return f"{-100 * pair.gain / pair.before.worth:+.1f} %".replace("-", "−")
+    return f"{-100 * pair.gain / pair.before.worth:+z.1f} %".replace("-", "−")
 
 
 def optimum_of(problem: Problem, history: History, checks: Checks, found: list[Finding]) -> Optimum:

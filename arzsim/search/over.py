@@ -33,7 +33,8 @@ def read_space(over: Entry, study: Study) -> Space:
     entries = over.named()
     if not entries and (over.is_blank() or isinstance(over.value, Mapping)):
         over.complain("is empty. Give a path and its bounds, as in ramp.metering: [300, 1800].")
-    free, seen = [], set()
+    free = []
+    seen: set[str] = set()
     for name, entry in entries.items():
         if each := _read_free(name, entry, study, paths):
             if twice := seen.intersection(each.paths):

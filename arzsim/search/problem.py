@@ -118,7 +118,7 @@ def read_problem(study: Study) -> Problem:
         section.complain_of_key("needs time, and method riemann has none. Use method: godunov.")
         raise problems.error()
     minimize = fields["minimize"].attempt(_MINIMIZE.read) if "minimize" in fields else None
-    counts = {
+    counts: dict[str, Any] = {
         name: fields[name].attempt(key.read) if name in fields else key.default
         for name, key in _COUNTS.items()
     }

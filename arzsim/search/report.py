@@ -155,7 +155,7 @@ def _errors(problem: Problem, checks: Checks) -> Table:
 def _speeds(problem: Problem, checks: Checks) -> Picture:
     goal, pair = problem.goal, checks.trials.get(HELD_OUT, checks.trials[AS_SEARCHED])
     assert goal.matching
-    start = case_starts(pair.after.study).flat[0]
+    start = np.asarray(case_starts(pair.after.study).flat[0])
     speeds = {
         title: goal.speeds(run.results)[0]
         for title, run in zip(("as given", "fitted"), pair, strict=True)

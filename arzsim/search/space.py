@@ -18,6 +18,7 @@ from arzsim.study.core import Axis, Study
 from arzsim.study.kinds import Quantity
 
 Floats = NDArray[np.float64]
+Flags = NDArray[np.bool_]
 
 _LEVELS = 10_000  # between the bounds, at least; rounding keeps best.yaml readable
 
@@ -137,7 +138,7 @@ class Space:
 
         Reading the whole study again for each generation could take longer than computing it.
         """
-        settings = {}
+        settings: dict[str, Any] = {}
         for each, columns in self.columns():
             for step, values in enumerate(candidates[:, columns].T):
                 if each.unit.factor != 1:

@@ -26,9 +26,9 @@ def net_ramps(site: xr.Dataset) -> Ramps:
     Without the second term a growing queue would look like an off-ramp. The site has no gaps.
     """
     hours = interval_hours(site)
-    window = 2 * round((_SMOOTHED_OVER / hours - 1) / 2) + 1
+    window = 2 * max(0, round((_SMOOTHED_OVER / hours - 1) / 2)) + 1
     flow, density = (
-        site[name].to_pandas().rolling(max(1, window), center=True, min_periods=1).mean().to_numpy()
+        pd.DataFrame(site[name].values).rolling(window, center=True, min_periods=1).mean().values
         for name in ("flow", "density")
     )
     vehicles = np.diff(travelled(site).values) * (density[:, 1:] + density[:, :-1]) / 2

@@ -102,6 +102,15 @@ def test_invalid_candidates_count_as_worst_and_an_idle_value_is_named(client, tm
     assert "Not determined by the time spent: main.metering" in said
 
 
+def test_an_invalid_start_ends_a_search_only_if_nothing_valid_is_found(client, tmp_path):
+    study = on_ramp(over={"exit.critical_speed": [100, 200]}, budget=1)
+    del study["roads"]["exit"]["critical_speed"]
+    with pytest.raises(arzsim.RunError, match="No candidate has a result"):
+        arzsim.optimize(study, tmp_path, client, **QUIET)
+    study["optimize"]["budget"] = 17
+    assert arzsim.optimize(study, tmp_path, client, **QUIET).values["exit.critical_speed"] <= 110
+
+
 def test_a_solver_that_fails_on_some_candidates_spares_the_search(client, tmp_path, monkeypatch):
     from arzsim.sweep import compute
 
