@@ -6,7 +6,6 @@ and for a study or a profile that was replaced by an older file.
 """
 
 import hashlib
-import os
 import sys
 from collections.abc import Callable, Iterable
 from contextlib import suppress
@@ -69,7 +68,7 @@ def is_stale(marker_path: str, digest: str, store: str, *others: str) -> bool:
     marker, metadata = Path(marker_path), Path(store, "zarr.json")
     if not marker.exists():
         return False
-    if not all(map(os.path.exists, [metadata, *others])):
+    if not (metadata.exists() and all(Path(other).exists() for other in others)):
         return True
     # Newer metadata means that the store was replaced by hand, perhaps with another study's.
     replaced = metadata.stat().st_mtime > marker.stat().st_mtime
