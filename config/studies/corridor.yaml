@@ -1,7 +1,7 @@
 # yaml-language-server: $schema=../study.schema.json
 description: >-
-  Can one rate on every on-ramp keep a corridor flowing? A morning peak on a motorway with three on-
-  ramps and three off-ramps.
+  Can one rate on every on-ramp keep a corridor flowing? A morning peak on a motorway with three
+  on-ramps and three off-ramps.
 roads:
   main1:
     <<: &main {length: 1 km, rho_max: 180, v_ref: 100, gamma: 2, relaxation: 18 s}
