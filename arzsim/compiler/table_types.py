@@ -105,7 +105,7 @@ def _field_address(builder: Any, kind: _Row, row: Any, name: str) -> Any:
 class _Fields(templates.AttributeTemplate):
     key = _Row
 
-    def generic_resolve(self, kind: _Row, name: str) -> Any:
+    def generic_resolve(self, kind: _Row, name: str) -> Any:  # type: ignore[override]
         return kind.field(name)
 
 
@@ -179,8 +179,12 @@ def _group(context: Any, builder: Any, types_: Any, arguments: Any) -> Any:
     return _INTEGER(group(types_.args[0]))
 
 
+def _is_named_tuple(kind: Any) -> bool:
+    return isinstance(kind, types.BaseNamedTuple)
+
+
 def _narrowed(kind: Any) -> Any:
-    if isinstance(kind, types.BaseNamedTuple):
+    if _is_named_tuple(kind):
         return types.BaseTuple.from_types([*map(_narrowed, kind)], kind.instance_class)
     return type(kind)(kind.form._replace(wide=False)) if isinstance(kind, _Formed) else kind
 
@@ -193,7 +197,7 @@ def _type_one_case(context: Any) -> Any:
 @lower_builtin(one_case, types.Any, types.Integer)
 def _one_case(context: Any, builder: Any, types_: Any, arguments: Any) -> Any:
     def shifted(kind: Any, value: Any) -> Any:
-        if isinstance(kind, types.BaseNamedTuple):
+        if _is_named_tuple(kind):
             members = map(shifted, kind, cgutils.unpack_tuple(builder, value))
             return context.make_tuple(builder, _narrowed(kind), list(members))
         if not isinstance(kind, _Formed) or not kind.form.wide:

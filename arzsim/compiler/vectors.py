@@ -122,7 +122,7 @@ def _define(
         ]
         return emit(builder, *values)
 
-    typers = [
+    typers: list[Callable[..., Any]] = [
         lambda a: result_for(a),
         lambda a, b: result_for(a, b),
         lambda a, b, c: result_for(a, b, c),

@@ -63,7 +63,7 @@ def _step(
 
 
 def _most_cells(batch: Batch, cases: Any) -> int:
-    cells = sum(map(batch.cells, range(len(batch.roads))))
+    cells: Any = sum(map(batch.cells, range(len(batch.roads))))
     return int(np.max(cells[cases] if np.ndim(cells) else cells, initial=0))
 
 
@@ -93,13 +93,9 @@ def _in_eights(batch: Batch, cases: NDArray[np.intp]) -> NDArray[np.intp]:
 def _cells(roads: int, cells: int, slots: int) -> Cells:
     group = WIDTH // slots
     rows = cells + (2 * roads + 1) * group
-    return Cells(
-        *(new_table(rows, slots=slots) for _ in range(4)),
-        new_table(roads * group, slots=slots),
-        new_table(group, slots=slots),
-        *(new_table(2 * rows, slots=slots) for _ in range(2)),
-        *(new_table(roads, SERIES, slots) for _ in range(2)),
-    )
+    lengths = [*[rows] * 4, roads * group, group, 2 * rows, 2 * rows]
+    series = [new_table(roads, SERIES, slots) for _ in range(2)]
+    return Cells._make([*(new_table(length, slots=slots) for length in lengths), *series])
 
 
 def _flows(batch: Batch) -> Flows:

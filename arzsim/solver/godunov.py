@@ -1,6 +1,7 @@
 """`method: godunov`: each case of a batch from its initial state to its results."""
 
 import math
+from types import FunctionType
 from typing import Any
 
 from arzsim.compiler.jit import Kernel, inlined
@@ -69,7 +70,7 @@ def _simulate(
 
 def _kernel(name: str) -> Kernel:
     """Numba compiles the function for each kind of table, and caches it by its name."""
-    function = type(_simulate)(_simulate.__code__, globals(), name)
+    function = FunctionType(_simulate.__code__, globals(), name)
     function.__qualname__ = name
     return Kernel(function)
 

@@ -88,7 +88,11 @@ def build(batch: Batch, slots: int = 1, stepped: bool = True) -> tuple[Network, 
         np.zeros(most, OUTGOING).view(np.recarray),
         np.zeros(len(turns)),
     )
-    return Network(numbers, *tables, times, values, np.array(links, np.int64)), scratch, sweep
+    return (
+        Network._make([numbers, *tables, times, values, np.array(links, np.int64)]),
+        scratch,
+        sweep,
+    )
 
 
 def _road(batch: Batch, number: int, after_merge: bool, stepped: bool) -> Settings:
