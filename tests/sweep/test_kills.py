@@ -88,7 +88,7 @@ def test_the_only_worker_is_killed(point, folder, undisturbed):
 
 def test_a_case_that_kills_every_worker_is_singled_out(tmp_path):
     study = many_blocks([0.3, 0.5, 0.7], demands=[600])
-    study["simulation"]["duration"] = "2 h"
+    study["simulation"]["duration"] = "2.5 h"
     assert plan(arzsim.load_study(study)).blocks.chunks == (2, 1)
     saved(study, tmp_path / "study.yaml")
     result = sabotaged(tmp_path, *RUN, deadly=1)

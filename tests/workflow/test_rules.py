@@ -42,7 +42,7 @@ def own_study(project, name, text=STUDY):
     folder = project / "my {own} studies"
     folder.mkdir()
     (folder / f"{name}.yaml").write_text(text)
-    (folder / "counts.csv").write_text("time [min],cars\n0,1000\n")
+    (folder / "counts.csv").write_text("time [min],cars [veh/h]\n0,1000\n")
     settings = {"studies": [f"{folder.name}/{name}.yaml"], "workers": 1}
     settings |= {"paper_figures": False, "consistency_problems": 0}
     edit(project / "config/config.yaml", {(key,): value for key, value in settings.items()})
@@ -61,7 +61,7 @@ def test_an_edited_profile_reruns_its_study_and_the_old_store_is_kept(project):
     assert 'href="reports/mine.html"' in (project / "results/index.html").read_text("utf-8")
     assert "Nothing to be done" in snakemake(project, "--cores=1", "--config", "workers=2")
 
-    profile.write_text("time [min],cars\n0,1200\n")
+    profile.write_text("time [min],cars [veh/h]\n0,1200\n")
     os.utime(profile, (0, 0))  # as when an older file is copied over it
     output = snakemake(project, "stores")
     assert entry_flux(project / "results/mine.zarr") == pytest.approx(1200)
