@@ -14,6 +14,13 @@ from arzsim.sweep.session import session
 from benchmarks.measure import agree, interleave, spread, table
 
 WORKERS = 2
+# Cell size, cases a candidate, population and budget.
+SEARCHES = [
+    ("25 m", 4, 16, 400),
+    ("25 m", 1, 64, 1200),
+    ("25 m", 1, 16, 1200),
+    ("100 m", 1, 16, 2000),
+]
 
 
 def metering_plan(cell_size, levels, budget):
@@ -68,10 +75,11 @@ def compare(problem, repeats):
 
 def search_rate(size, repeats):
     rows = []
-    for cell_size, levels, budget in (("25 m", 4, 400), ("25 m", 1, 1200), ("100 m", 1, 2000)):
+    for cell_size, levels, population, budget in SEARCHES:
         study = metering_plan(cell_size, levels, max(33, round(budget * size)))
+        study["optimize"]["population"] = population
         rates = compare(read_problem(load_study(study)), repeats)
         share = 100 * rates["search"] / rates["sweep"]
-        rows.append([cell_size, str(levels), *map(spread, (*rates.values(), share))])
-    header = ["cells", "cases a candidate", "search [cases/s]", "sweep [cases/s]", "ratio [%]"]
-    table(f"A metering plan in generations of 16, on {WORKERS} workers", header, rows)
+        rows.append([cell_size, f"{population} × {levels}", *map(spread, (*rates.values(), share))])
+    header = ["cells", "candidates × cases", "search [cases/s]", "sweep [cases/s]", "ratio [%]"]
+    table(f"A metering plan on {WORKERS} workers", header, rows)

@@ -156,7 +156,9 @@ def coarse_corridor(size, repeats):
 
 
 def real_corridor(size, repeats):
-    _compare("F: corridor of real roads", workloads.real_corridor(size), 8, repeats)
+    for gamma in (1, 2):
+        study = workloads.real_corridor(size / gamma**2, gamma)
+        _compare(f"F: corridor of real roads, γ = {gamma}", study, 4, repeats)
 
 
 def real_cells(size, repeats):

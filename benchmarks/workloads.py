@@ -98,8 +98,8 @@ def coarse_corridor(size, gamma=1):
 LANE = {"rho_max": 130, "v_ref": 110, "capacity": 2100, "critical_speed": 90}
 
 
-def real_corridor(size):
-    """As `arzsim corridor` writes it: 41 real roads, 11 detectors, and counts of 5 minutes."""
+def real_corridor(size, gamma=1):
+    """Laid out as by `arzsim corridor`: 41 real roads, 11 detectors, and counts of 5 minutes."""
     random, minutes = np.random.default_rng(0), np.arange(0, 360, 5)
     peak = np.exp(-(((minutes - 150) / 90) ** 2))
 
@@ -119,7 +119,7 @@ def real_corridor(size):
         junctions[f"merge{i}"] = link([f"link{i}", f"on{i}"], [f"main{i + 1}"], priority=0.7)
     roads["main0"]["demand"] = counted(1800, 5400)
     return {
-        "roads": roads,
+        "roads": {name: {**each, "gamma": gamma} for name, each in roads.items()},
         "junctions": junctions,
         "detectors": {f"d{i}": {"road": f"main{i}", "at": "100 m"} for i in range(11)},
         "simulation": {"duration": "6 h", "cell_size": "200 m", "record": {"every": "5 min"}},

@@ -1,7 +1,7 @@
 # yaml-language-server: $schema=../study.schema.json
 description: >-
-  An on-ramp of a three-lane motorway in the morning peak, and a search for the plan that meters it
-  best, whether the main road is a little quieter or busier than usual.
+  Which plan meters an on-ramp best, whether the main road is a little quieter or busier than usual?
+  A three-lane motorway in the morning peak.
 defaults: &lane {rho_max: 130, v_ref: 110, capacity: 2100, critical_speed: 90, discharge: 90 %}
 roads:
   main: {<<: *lane, length: 3 km, lanes: 3}

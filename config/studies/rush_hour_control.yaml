@@ -1,7 +1,8 @@
 # yaml-language-server: $schema=../study.schema.json
 description: >-
   Do ramp metering and speed limits shorten the rush hour's jam? The ramp is metered at a fixed rate
-  or by ALINEA, and the main road has a limit.
+  or by ALINEA, and the main road has a limit. The best fixed rate lies on the edge of breakdown, and
+  its gain does not survive finer cells.
 roads:
   main: &road {length: 1 km, rho_max: 180, v_ref: 100, gamma: 2, relaxation: 18 s, demand: 3500}
   ramp:

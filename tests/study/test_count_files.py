@@ -111,6 +111,7 @@ def test_a_gap_is_named(load):
 
 def test_the_corners_of_a_plan_are_no_gaps(load):
     assert remarks(load(rows(["0 min", "10 min", "20 min", "1 h"]))) == []
+    assert remarks(load(rows(["06:00", "06:15", "06:35", "07:05", "07:25"]))) == []
 
 
 @pytest.mark.parametrize("minutes", [15, 60])

@@ -58,7 +58,8 @@ class Times:
         is_series = regular >= max(2, 0.5 * len(steps))
         if not self.timeline:  # a few durations are rather the corners of a plan
             is_series = is_series and (regular >= 6 or steps.max() > 6 * usual)
-        return np.flatnonzero(steps > 1.5 * usual).tolist() if is_series else []
+        # A missing row doubles the step, give or take the tenth by which stamps may stray.
+        return np.flatnonzero(steps > 1.75 * usual).tolist() if is_series else []
 
     @cached_property
     def as_durations(self) -> list[Any]:
