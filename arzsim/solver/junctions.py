@@ -106,7 +106,7 @@ def _merge_of(
         head_law(out),
         out.head_speed,
         junction.priority,
-        lwr.COMMON_W if under_lwr else out.largest_w,
+        where(under_lwr, lwr.COMMON_W, out.largest_w),
     )
 
 
