@@ -17,18 +17,20 @@ Function = TypeVar("Function", bound=Callable[..., Any])
 # No fastmath: NaN marks a setting that is not given, and must survive to mark a failure.
 # Kernels allocate nothing, so they do without Numba's runtime and its reference counts.
 _OPTIONS: dict[str, Any] = {"error_model": "numpy", "_nrt": False}
+# Numba would give each inner function an entry point for C, and so compile its body twice.
+_INNER: dict[str, Any] = {**_OPTIONS, "no_cfunc_wrapper": True}
 
 _loading = threading.RLock()
 
 
 def jitable(function: Function) -> Function:
     """Let kernels call `function`. Called from Python, it stays plain Python."""
-    return register_jitable(**_OPTIONS)(function)
+    return register_jitable(**_INNER)(function)
 
 
 def inlined(function: Function) -> Function:
     """Like `jitable`, for the small functions of inner loops."""
-    return register_jitable(forceinline=True, **_OPTIONS)(function)
+    return register_jitable(forceinline=True, **_INNER)(function)
 
 
 class Kernel:
