@@ -24,9 +24,14 @@ def best_priority(
     if of not in FLOWS:
         raise InputError(f"--of {of}: the best priority is sought for one of {', '.join(FLOWS)}")
     name = over or only_one(_priority_axes(dataset), "a priority", "--over")
-    priority = line_coordinate(dataset, name)
+    return best_of(dataset, line_coordinate(dataset, name), of, *with_caveats(dataset, of, along))
+
+
+def best_of(
+    dataset: xr.Dataset, priority: xr.DataArray, of: str, flow: xr.DataArray, bits: xr.DataArray
+) -> xr.Dataset:
+    """`best_priority` of a flow that is at hand, with the bits of its caveats."""
     dim = str(priority.dims[0])
-    flow, bits = with_caveats(dataset, of, along)
     if dim not in flow.dims:
         raise InputError(f"--over and --along must be different axes; both are {dim!r}")
     most, least = flow.max(dim, skipna=False), flow.min(dim, skipna=False)

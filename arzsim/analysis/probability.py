@@ -88,9 +88,11 @@ def breakdown_probability(
 
 def chance_axes(series: xr.Dataset) -> list[str]:
     """The axes whose cases differ by chance alone: in their seeds or their days."""
+    if not is_simulated(series):
+        return []
     return [
         axis.name
-        for axis in (study_of(series).axes if is_simulated(series) else ())
+        for axis in study_of(series).axes
         if axis.name in series.dims
         and all(path.endswith(("noise.seed", "simulation.start")) for path in axis.settings)
     ]

@@ -50,7 +50,9 @@ def with_caveats(
     bits = junction_bits(dataset) if "junction" in values.dims else case_caveats(dataset)
     totals = [stored_name(dataset, each) for each in _TOTALS]
     concern = OF_TOTALS | Caveat.DRIFTING if name in totals else ~Caveat.QUEUED
-    return values, xr.zeros_like(values, np.uint16) | (bits & np.uint16(concern))
+    # Not `zeros_like`: with chunks that depend on nothing, Dask reads far ahead and fills memory.
+    zeros = (values.isnull() & False).astype(np.uint16)
+    return values, zeros | (bits & np.uint16(concern))
 
 
 def priority_distance(dataset: xr.Dataset) -> xr.Dataset:

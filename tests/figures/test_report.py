@@ -6,13 +6,12 @@ import pytest
 
 import arzsim
 from arzsim.figures.report import explorer, overview, report_page
-from arzsim.figures.report.findings import findings
 from tests.analysis.stores import DESCRIPTION, MARKUP, axis, merge_study, run
 from tests.figures.browsing import fits_a_phone, tooltip
 
 
 def said(results):
-    found = findings(results, results["demand"])[0]
+    found = overview.Overview("", results, results["demand"]).findings[0]
     return found.numbers, " ".join([*found.sentences, *found.notices])
 
 

@@ -8,10 +8,16 @@ import dask
 import numpy as np
 import xarray as xr
 
-from arzsim.analysis.axes import axes_setting, merges, paths_of, study_of, sweep_dims
-from arzsim.analysis.capacity import line_measures
+from arzsim.analysis.axes import (
+    axes_setting,
+    line_coordinate,
+    merges,
+    paths_of,
+    study_of,
+    sweep_dims,
+)
 from arzsim.analysis.digest import measure_text, range_text, value_range
-from arzsim.analysis.priority import best_priority
+from arzsim.analysis.priority import best_of
 from arzsim.analysis.quantities import quantity, with_caveats
 from arzsim.analysis.results import TOLERANCE
 from arzsim.analysis.sensitivity import FEWEST_SAMPLES, sample_axes, sensitivity
@@ -22,6 +28,8 @@ from arzsim.figures.doubts import OF_THE_END
 from arzsim.figures.report.rendering import Section
 from arzsim.store import result
 from arzsim.study.core import Profile, Study
+
+Measures = dict[str, xr.DataArray]
 
 _HEADLINES = ("capacity_drop", "capacity", "discharge", "breakdown_demand", "onset_demand")
 _MOST_JUNCTIONS = 6
@@ -34,28 +42,24 @@ class Finding(Section):
     caveats: int = 0  # the bits of all that concern its capacity
 
 
-def findings(dataset: xr.Dataset, demand: xr.DataArray | None) -> list[Finding]:
+def findings(dataset: xr.Dataset, demand: xr.DataArray | None, lines: Measures) -> list[Finding]:
+    """`lines` are the capacity-drop measures along `demand`, if there is one."""
     study = study_of(dataset)
     merging = [junction.name for junction in merges(study)]
     names = slices.merges_first(study)
     if demand is None and changes_in_time(study):
         names = []  # the flows of the last stretch would say nothing of the run
-    lines = {} if demand is None else line_measures(dataset, demand)
     found = []
     for name in names[:_MOST_JUNCTIONS]:
         here = dataset.sel(junction=[name])
+        own = {key: each.sel(junction=[name]) for key, each in lines.items()}
         finding = Finding(f"Junction {name}")
         if demand is None:
             _extremes(finding, here, "outflow")
         else:
-            _capacity(
-                finding,
-                here,
-                {key: each.sel(junction=[name]) for key, each in lines.items()},
-                demand,
-            )
+            _capacity(finding, here, own, demand)
         if name in merging:
-            _priority(finding, here, name, demand)
+            _priority(finding, here, name, own, demand)
         _sensitivity(finding, here, "outflow" if demand is None else "capacity_drop", demand)
         found.append(finding)
     whole = Finding("Whole network")
@@ -111,9 +115,7 @@ def _extremes(finding: Finding, dataset: xr.Dataset, name: str) -> None:
     finding.sentences.append(f"The {what} is least at {ends[0]}, and largest at {ends[1]}.")
 
 
-def _capacity(
-    finding: Finding, dataset: xr.Dataset, lines: dict[str, xr.DataArray], demand: xr.DataArray
-) -> None:
+def _capacity(finding: Finding, dataset: xr.Dataset, lines: Measures, demand: xr.DataArray) -> None:
     drop = lines["capacity_drop"]
     ranges, dropping, largest, sums, trusted, bits = dask.compute(
         {name: value_range(lines[name]) for name in _HEADLINES},
@@ -196,7 +198,7 @@ def _effects(finding: Finding, sums: dict[str, list[xr.DataArray]]) -> None:
 
 
 def _priority(
-    finding: Finding, dataset: xr.Dataset, merge: str, demand: xr.DataArray | None
+    finding: Finding, dataset: xr.Dataset, merge: str, lines: Measures, demand: xr.DataArray | None
 ) -> None:
     _, farthest = dask.compute(*value_range(quantity(dataset, "priority_distance").values))
     if farthest >= 5e-4:
@@ -213,7 +215,8 @@ def _priority(
         ):
             continue
         of = "outflow" if demand is None else "discharge"
-        best = best_priority(dataset, name, of, along)
+        flows = (lines[of], lines["caveats"]) if lines else with_caveats(dataset, of)
+        best = best_of(dataset, line_coordinate(dataset, name), of, *flows)
         gain = best["best_flow"] / best["worst_flow"].where(best["worst_flow"] > 0) - 1
         matters = gain > TOLERANCE
         (low, _), (_, high), (_, most) = dask.compute(

@@ -7,6 +7,7 @@ from enum import Enum, auto
 from functools import cached_property
 from typing import TYPE_CHECKING, NamedTuple, Self
 
+import dask
 import numpy as np
 import xarray as xr
 
@@ -18,7 +19,7 @@ from arzsim.analysis.trust import case_sentences, line_sentences
 from arzsim.caveats.kinds import Caveat
 from arzsim.errors import InputError
 from arzsim.figures.doubts import OF_THE_END
-from arzsim.figures.report.findings import Finding, changes_in_time, findings
+from arzsim.figures.report.findings import Finding, Measures, changes_in_time, findings
 from arzsim.store import StoreLike, open_results
 from arzsim.study import remarks
 
@@ -71,8 +72,14 @@ class Overview:
         return cls(store, dataset, demand, threshold)
 
     @cached_property
+    def lines(self) -> Measures:
+        lines = {} if self.demand is None else line_measures(self.dataset, self.demand)
+        is_small = sum(each.nbytes for each in lines.values()) < _HELD_IN_MEMORY
+        return dask.compute(lines)[0] if is_small else lines
+
+    @cached_property
     def findings(self) -> list[Finding]:
-        return findings(self.dataset, self.demand)
+        return findings(self.dataset, self.demand, self.lines)
 
     @cached_property
     def subject(self) -> Subject:
@@ -112,8 +119,7 @@ class Overview:
             concern = _CONCERN[self.subject]
             parts = (case_sentences(self.dataset, only) for only in (concern, ~concern))
             return Caveats(*parts)
-        lines = line_measures(self.dataset, self.demand)["caveats"]
-        of_lines = line_sentences(lines & np.uint16(~Caveat.QUEUED))
+        of_lines = line_sentences(self.lines["caveats"] & np.uint16(~Caveat.QUEUED))
         queued = case_sentences(self.dataset, only=Caveat.QUEUED)
         if self.subject == Subject.MERGE_CASES:
             return Caveats([], of_lines)
