@@ -30,6 +30,17 @@ class Blocks:
             room = max(1, room // length)
         return cls(shape, tuple(chunks))
 
+    def filling(self, width: int) -> Self:
+        """Just so much larger that groups of `width` cases have at most one spare place in nine."""
+        chunks = list(self.chunks)
+        for axis in reversed(range(len(chunks))):
+            while chunks[axis] < self.shape[axis]:
+                cases = math.prod(chunks)
+                if 8 * (-cases % width) <= cases:
+                    break
+                chunks[axis] += 1
+        return type(self)(self.shape, tuple(chunks))
+
     @cached_property
     def counts(self) -> tuple[int, ...]:
         """How many blocks lie along each axis."""

@@ -17,7 +17,7 @@ from arzsim.store.wording import counted, describe_axis
 from arzsim.study import case_cost, implied, invalid_reasons, load_study, remarks
 from arzsim.study.core import Study, cell_count
 from arzsim.sweep.progress import duration_text, size_text
-from arzsim.sweep.ways import extreme_settings, keeps_moving, side_by_side
+from arzsim.sweep.ways import CASES_SIDE_BY_SIDE, extreme_settings, keeps_moving, side_by_side
 
 StudyLike = Study | Mapping[str, Any] | str | os.PathLike[str]
 
@@ -29,7 +29,6 @@ _NANOSECONDS = {
     "moving": ((1.7, 35.0), (3.0, 70.0)),
     "side by side": ((2.0, 7.0), (5.0, 22.0)),
 }
-_CASES_SIDE_BY_SIDE = 8  # fewer cost as much
 _SECONDS_PER_JUNCTION = 0.6e-6  # of a `riemann` case
 _BLOCK_SECONDS = (1.0, 120.0)
 _BLOCK_BYTES = 48 * 2**20
@@ -54,7 +53,7 @@ def _seconds_of_stepping(study: Study) -> float:
     extremes = extreme_settings(study)
     way, spare = "moving" if np.any(keeps_moving(study, extremes)) else "settling", 1.0
     if np.all(side_by_side(study, extremes)):
-        way, spare = "side by side", max(1, _CASES_SIDE_BY_SIDE / study.size)
+        way, spare = "side by side", max(1, CASES_SIDE_BY_SIDE / study.size)
     per_cell, per_road = _NANOSECONDS[way][powers]
     steps = case_cost(study) / cells
     return float(1e-9 * spare * steps * (cells * per_cell + len(study.roads) * per_road))
@@ -69,6 +68,10 @@ def plan(study: Study) -> Layout:
     seconds = float(np.clip(math.sqrt(per_case * study.size) / 10, *_BLOCK_SECONDS))
     cases = min(seconds / per_case, _BLOCK_BYTES / bytes_per_case(study))
     blocks = Blocks.of_about(cases, study.shape)
+    if case_cost(study) and np.all(side_by_side(study, extreme_settings(study))):
+        fuller = blocks.filling(CASES_SIDE_BY_SIDE)
+        if fuller.size(0) * bytes_per_case(study) <= _BLOCK_BYTES:
+            blocks = fuller
     if len(blocks) > MOST_BLOCKS:
         raise InputError(
             f"{study.name} would take about {duration_text(per_case * study.size)} on one core, in "

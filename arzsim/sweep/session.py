@@ -19,8 +19,8 @@ from arzsim.sweep.dispatch import Dispatcher
 from arzsim.sweep.planning import seconds_per_case
 from arzsim.sweep.progress import Reporter
 from arzsim.sweep.tasks import Assignment, Variation
+from arzsim.sweep.ways import CASES_SIDE_BY_SIDE
 
-_CASES_IN_A_VECTOR = 8
 _BLOCK_SECONDS = 5.0
 _BLOCK_BYTES = 48 * 2**20
 
@@ -107,10 +107,10 @@ def _prompt(pool: Pool) -> Iterator[None]:
 
 def _shared_out(study: Study, threads: int) -> Blocks:
     """A block for each thread, since all wait for the last one; more if they would be long."""
-    vectors = max(1, int(_BLOCK_SECONDS / seconds_per_case(study) / _CASES_IN_A_VECTOR))
+    vectors = max(1, int(_BLOCK_SECONDS / seconds_per_case(study) / CASES_SIDE_BY_SIDE))
     cases = min(
         math.ceil(study.size / threads),
-        vectors * _CASES_IN_A_VECTOR,
+        vectors * CASES_SIDE_BY_SIDE,
         _BLOCK_BYTES / bytes_per_case(study),
     )
     return Blocks.of_about(cases, study.shape)

@@ -14,6 +14,7 @@ import numpy as np
 from arzsim.study.core import Profile, Study, cell_count
 
 SHORT_ROAD = 16  # cells, on average
+CASES_SIDE_BY_SIDE = 8  # fewer cost as much
 
 
 def keeps_moving(study: Study, settings: Mapping[str, Any]) -> Any:

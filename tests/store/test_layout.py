@@ -161,6 +161,17 @@ def test_reading_loads_neither_numba_nor_distributed(tmp_path):
 
 @settings(derandomize=True, deadline=None)
 @given(st.lists(st.integers(1, 7), min_size=1, max_size=4).map(tuple), st.integers(1, 200))
+def test_blocks_filled_up_for_vectors_stay_in_order_and_waste_little(shape, cases):
+    blocks = Blocks.of_about(cases, shape).filling(8)
+    flat = [np.ravel_multi_index(blocks.positions(block), shape) for block in blocks]
+    np.testing.assert_array_equal(np.concatenate(flat), np.arange(np.prod(shape)))
+    slots = 8 * np.ceil(len(flat[0]) / 8)
+    assert len(flat) == 1 or len(flat[0]) / slots >= 8 / 9
+    assert len(flat[0]) <= max(cases, 112)
+
+
+@settings(derandomize=True, deadline=None)
+@given(st.lists(st.integers(1, 7), min_size=1, max_size=4).map(tuple), st.integers(1, 200))
 def test_blocks_cover_the_sweep_once_and_in_order(shape, cases):
     blocks = Blocks.of_about(cases, shape)
     flat = [np.ravel_multi_index(blocks.positions(block), shape) for block in blocks]

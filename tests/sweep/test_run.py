@@ -6,6 +6,7 @@ import pty
 import re
 import subprocess
 import sys
+from pathlib import Path
 
 import numpy as np
 import psutil
@@ -209,6 +210,13 @@ def test_thirty_million_cases_make_few_blocks():
     )
     layout = plan(arzsim.load_study(study))
     assert 20 < len(layout.blocks) < 10_000 / len(layout.chunked)
+
+
+def test_dear_cases_on_short_roads_fill_the_vectors_of_their_blocks():
+    axis = {"set": "m0.demand.scale", "start": 0.8, "stop": 1.1, "num": 20}
+    file = Path(__file__).parents[1] / "data/coarse_corridor.yaml"
+    study = arzsim.load_study(file, {"simulation.duration": "4000 h"})
+    assert plan(arzsim.load_study({**study.resolved, "sweep": {"a": axis}})).blocks.chunks == (8,)
 
 
 def test_a_study_of_too_many_blocks_is_refused_at_once(tmp_path):
