@@ -166,8 +166,9 @@ def long_tables(
                 tables.append(table)
         if not tables:
             raise Mistake("is empty. It needs a header and at least one row.")
-    for table in tables if in_sheets else ():
-        table.other_sheets = [other for other in tables if other is not table]
+    if in_sheets:
+        for table in tables:
+            table.other_sheets = [other for other in tables if other is not table]
     return tables
 
 

@@ -107,8 +107,9 @@ def read_bounds(at_most: Entry, study: Study) -> tuple[Bound, ...]:
         if "/" in variable.key or variable.flags or not all(variable.shape):
             continue
         columns[variable.path] = variable, None
-        for number, label in enumerate(labels[variable.dims[0]] if variable.dims else ()):
-            columns[f"{variable.path}.{label}"] = variable, number
+        if variable.dims:
+            for number, label in enumerate(labels[variable.dims[0]]):
+                columns[f"{variable.path}.{label}"] = variable, number
     bounds = []
     for name, entry in at_most.named().items():
         if name not in columns:

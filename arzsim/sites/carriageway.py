@@ -137,7 +137,9 @@ def _ways(loops: pd.DataFrame, remarks: str) -> list[str]:
         for name, pattern in _WAYS.items():
             if re.fullmatch(pattern, folded(direction)):
                 return name
-        for text in (direction, road, place, remarks) if in_miles else ():
+        if not in_miles:
+            return ""
+        for text in direction, road, place, remarks:
             points = ["".join(groups) for groups in _COMPASS.findall(text.upper())]
             if points and (text is not remarks or len(set(points)) == 1):
                 # American mileposts rise to the north and to the east.
