@@ -11,19 +11,13 @@ from arzsim.sweep.clusters import Place
 from arzsim.sweep.driver import fill_store
 from arzsim.sweep.progress import Reporter
 from arzsim.sweep.session import session
+from benchmarks import workloads
 from benchmarks.measure import agree, interleave, spread, table
 
 WORKERS = 2
-# Cell size, cases a candidate, population and budget.
-SEARCHES = [
-    ("25 m", 4, 16, 400),
-    ("25 m", 1, 64, 1200),
-    ("25 m", 1, 16, 1200),
-    ("100 m", 1, 16, 2000),
-]
 
 
-def metering_plan(cell_size, levels, budget):
+def metering_plan(cell_size, levels):
     """Twelve metering rates for the on-ramp of a three-lane motorway, over three hours."""
     lane = {"rho_max": 130, "v_ref": 110, "capacity": 2100, "critical_speed": 90}
     rush = {"times": ["0 min", "36 min", "60 min", "78 min"], "values": [300, 1600, 1600, 200]}
@@ -39,9 +33,28 @@ def metering_plan(cell_size, levels, budget):
         "optimize": {
             "minimize": "time_spent",
             "over": {"ramp.metering": {"between": [300, 1800], "every": "15 min"}},
-            "budget": budget,
         },
     }
+
+
+def corridor_fit():
+    """Eleven capacities of workload F at γ = 2, at four levels of demand."""
+    levels = {"set": "main0.demand.scale", "values": [1, 0.97, 1.03, 1.06]}
+    over = {f"main{i}.capacity": [1700, 2300] for i in range(11)}
+    return {
+        **workloads.real_corridor(0, gamma=2),
+        "sweep": {"level": levels},
+        "optimize": {"minimize": "time_spent", "over": over},
+    }
+
+
+# With the budget of each.
+SEARCHES = {
+    "11 capacities of F, 4 cases a candidate": (corridor_fit(), 320),
+    "a metering plan, 25 m cells, 4 cases a candidate": (metering_plan("25 m", 4), 400),
+    "the same with 1 case": (metering_plan("25 m", 1), 800),
+    "and 100 m cells": (metering_plan("100 m", 1), 1600),
+}
 
 
 def compare(problem, repeats):
@@ -75,11 +88,12 @@ def compare(problem, repeats):
 
 def search_rate(size, repeats):
     rows = []
-    for cell_size, levels, population, budget in SEARCHES:
-        study = metering_plan(cell_size, levels, max(33, round(budget * size)))
-        study["optimize"]["population"] = population
-        rates = compare(read_problem(load_study(study)), repeats)
+    for name, (study, budget) in SEARCHES.items():
+        section = {**study["optimize"], "budget": max(33, round(budget * size))}
+        problem = read_problem(load_study({**study, "optimize": section}))
+        rates = compare(problem, repeats)
+        generation = 1e3 * problem.typical.size / rates["sweep"]
         share = 100 * rates["search"] / rates["sweep"]
-        rows.append([cell_size, f"{population} × {levels}", *map(spread, (*rates.values(), share))])
-    header = ["cells", "candidates × cases", "search [cases/s]", "sweep [cases/s]", "ratio [%]"]
-    table(f"A metering plan on {WORKERS} workers", header, rows)
+        rows.append([name, *map(spread, (generation, *rates.values(), share))])
+    header = ["", "work in a generation [ms]", "search [cases/s]", "sweep [cases/s]", "ratio [%]"]
+    table(f"Searches on {WORKERS} workers", header, rows)
