@@ -20,7 +20,7 @@ Values = Mapping[str, Any]  # by path: a setting, or all the values that an axis
 
 
 class Work(NamedTuple):
-    """Upper estimates for the dearest case."""
+    """Of the dearest case."""
 
     cells: float
     steps: float
@@ -31,7 +31,12 @@ def case_cost(study: Study) -> float:
     return math.prod(_work(study.roads, study.all_values()))
 
 
-def _work(roads: Sequence[str], values: Values) -> Work:
+def likely_work(study: Study) -> Work:
+    """What the dearest case will probably take, which on real roads is far below the bound."""
+    return _work(study.roads, study.all_values(), likely=True)
+
+
+def _work(roads: Sequence[str], values: Values, likely: bool = False) -> Work:
     if "godunov" not in set(np.atleast_1d(values["simulation.method"])):
         return Work(0, 0)
 
@@ -42,6 +47,7 @@ def _work(roads: Sequence[str], values: Values) -> Work:
         return np.max(values.get(path, 0.0))
 
     cell_size, duration = low("simulation.cell_size"), high("simulation.duration")
+    first_order = likely and "arz" not in np.atleast_1d(values["simulation.model"])
     cells, dx, w, gamma, interval = [], [], [], [], [duration]
     with np.errstate(all="ignore"):  # absurd values give infinity, which the limits refuse
         for road in roads:
@@ -54,24 +60,33 @@ def _work(roads: Sequence[str], values: Values) -> Work:
             # w = v + p(rho), where p(rho) is at most v_ref / gamma in a valid initial state.
             v_ref, pressure = high(f"{road}.v_ref"), high(f"{road}.v_ref") / low(f"{road}.gamma")
             if f"{road}.capacity" in values:
-                v_ref, pressure = _real_road_w(road, values)
-            w.append(max(v_ref, pressure + high(f"{road}.speed")))
-            gamma.append(high(f"{road}.gamma"))
+                v_ref, pressure = _real_road_w(road, values, likely)
+            fastest = max(v_ref, pressure + high(f"{road}.speed"))
+            w.append(high(f"{road}.v_ref") if first_order else fastest)
+            gamma.append(1.0 if first_order else max(1.0, high(f"{road}.gamma")))
             if (path := f"{road}.metering.alinea.interval") in values:
                 interval.append(low(path))
-        step = low("simulation.cfl") * min(dx) / (max(1.0, *gamma) * max(w))
+        step = low("simulation.cfl") * np.min(np.divide(dx, gamma)) / max(w)
         steps = np.ceil(duration / min(step, *interval)) + sum(_made_points(values).values())
         return Work(float(sum(cells)), float(steps))
 
 
-def _real_road_w(road: str, values: Values) -> tuple[np.float64, np.float64]:
-    """The largest w on V and the pressure of a jam, over the valid corners of the swept values."""
+def _real_road_w(road: str, values: Values, likely: bool) -> tuple[np.float64, np.float64]:
+    """The largest w on V and the pressure of a jam, over the valid corners of the swept values.
+
+    The step follows the w that is present, and traffic seldom stands still. The `likely` w lies a
+    quarter of the way, by ratio, from that of free flow to the largest.
+    """
     names = ("rho_max", "v_ref", "gamma", "capacity", "critical_speed", "discharge")
     given = {name: values[f"{road}.{name}"] for name in names if f"{road}.{name}" in values}
     ends = (sorted({np.min(each), np.max(each)}) for each in given.values())
     corners = dict(zip(given, np.array(list(product(*ends))).T, strict=True))
     laws, gamma = diagram(**corners), corners["gamma"]
     w, jam = largest_w(laws, gamma), laws.v_p / gamma
+    if likely:
+        at_capacity = laws.critical_speed + jam * (laws.critical_density / laws.rho_max) ** gamma
+        free = np.maximum(laws.v_ref, at_capacity)
+        w, jam = free * (w / free) ** 0.25, np.zeros_like(jam)
     valid = (laws.wave_speed > 0) & np.isfinite(w)
     return w[valid].max(initial=np.max(given["v_ref"])), jam[valid].max(initial=0)
 

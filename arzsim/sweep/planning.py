@@ -15,7 +15,8 @@ from arzsim.store.layout import Layout
 from arzsim.store.variables import bytes_per_case
 from arzsim.store.wording import counted, describe_axis
 from arzsim.study import case_cost, implied, invalid_reasons, load_study, remarks
-from arzsim.study.core import Study, cell_count
+from arzsim.study.core import Study
+from arzsim.study.size import likely_work
 from arzsim.sweep.progress import duration_text, size_text
 from arzsim.sweep.ways import CASES_SIDE_BY_SIDE, extreme_settings, keeps_moving, side_by_side
 
@@ -46,8 +47,7 @@ def seconds_per_case(study: Study) -> float:
 def _seconds_of_stepping(study: Study) -> float:
     """Of the dearest case."""
     values = study.all_values()
-    size = np.min(values["simulation.cell_size"])
-    cells = sum(cell_count(np.max(values[f"{road}.length"]), size) for road in study.roads)
+    cells, steps = likely_work(study)
     powers = any(np.any(values[f"{road}.gamma"] != 1) for road in study.roads)
     powers = powers and "arz" in np.atleast_1d(values["simulation.model"])
     extremes = extreme_settings(study)
@@ -55,7 +55,6 @@ def _seconds_of_stepping(study: Study) -> float:
     if np.all(side_by_side(study, extremes)):
         way, spare = "side by side", max(1, CASES_SIDE_BY_SIDE / study.size)
     per_cell, per_road = _NANOSECONDS[way][powers]
-    steps = case_cost(study) / cells
     return float(1e-9 * spare * steps * (cells * per_cell + len(study.roads) * per_road))
 
 
