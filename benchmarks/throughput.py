@@ -66,7 +66,9 @@ def _compare(title, source, sampled, repeats):
 
     problems = [problem_of(batch, case, times) for case in sample]
     simulate(workloads.batch_of(source, sample[:1]), together=together)
-    plain.simulate(problems[0]._replace(steps=problems[0].steps[:1]))
+    one_step = problems[0]._replace(steps=problems[0].steps[:1])
+    for module in (plain, c):  # compiles
+        module.simulate(one_step)
     contenders = {
         "plain Numba": _on_one_core(baseline, "plain", plain),
         "C": _on_one_core(baseline, "C", c),
@@ -75,7 +77,7 @@ def _compare(title, source, sampled, repeats):
         "`arzsim run`, two workers": lambda: pipeline(2),
     }
     if all(np.all(road["gamma"] == 1) for road in batch.roads):
-        c.build(False)
+        c.simulate(one_step, False)
         contenders["C without powers"] = _on_one_core(baseline, "C without powers", c, False)
     rates = interleave(contenders, repeats)
     worst = max(agree(name, flux, answers["plain"], 1e-9) for name, flux in answers.items())
