@@ -93,6 +93,11 @@ def speed(road: Diagram, rho: Any) -> Any:
         )
 
 
+def free_w(road: Diagram, gamma: Any, rho: Any) -> Any:
+    """V + p on the free branch."""
+    return free_branch(road, rho) + road.v_p / gamma * _power(rho / road.rho_max, gamma)
+
+
 def largest_w(road: Diagram, gamma: Any) -> Any:
     """The largest V + p up to ρ_max: the highest w that traffic relaxes to."""
     jam = road.v_p / gamma
@@ -102,5 +107,4 @@ def largest_w(road: Diagram, gamma: Any) -> Any:
     with np.errstate(all="ignore"):
         level = road.rho_max * _power(road.fall * road.rho_max / road.v_p, np.divide(1, gamma - 1))
     rho = np.where(gamma < 1, np.minimum(level, road.critical_density), road.critical_density)
-    free = free_branch(road, rho) + jam * _power(rho / road.rho_max, gamma)
-    return np.maximum(np.maximum(road.v_ref, jam), free)
+    return np.maximum(np.maximum(road.v_ref, jam), free_w(road, gamma, rho))

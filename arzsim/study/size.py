@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 
 from arzsim.files.problems import shown
 from arzsim.files.units import exact
-from arzsim.model.diagram import diagram, largest_w
+from arzsim.model.diagram import diagram, free_w, largest_w
 from arzsim.study import limits
 from arzsim.study.core import Profile, Study, cell_count
 from arzsim.study.draft import Draft
@@ -84,8 +84,7 @@ def _real_road_w(road: str, values: Values, likely: bool) -> tuple[np.float64, n
     laws, gamma = diagram(**corners), corners["gamma"]
     w, jam = largest_w(laws, gamma), laws.v_p / gamma
     if likely:
-        at_capacity = laws.critical_speed + jam * (laws.critical_density / laws.rho_max) ** gamma
-        free = np.maximum(laws.v_ref, at_capacity)
+        free = np.maximum(laws.v_ref, free_w(laws, gamma, laws.critical_density))
         w, jam = free * (w / free) ** 0.25, np.zeros_like(jam)
     valid = (laws.wave_speed > 0) & np.isfinite(w)
     return w[valid].max(initial=np.max(given["v_ref"])), jam[valid].max(initial=0)

@@ -39,15 +39,16 @@ _CASES_CHECKED = 1_000_000
 
 def seconds_per_case(study: Study) -> float:
     """Good to a factor of about three. Nothing is timed, so a study always gets one layout."""
-    stepping = _seconds_of_stepping(study) if case_cost(study) else 0.0
     junctions = max(1, len(study.junctions))
-    return stepping + junctions * _SECONDS_PER_JUNCTION
+    return _seconds_of_stepping(study) + junctions * _SECONDS_PER_JUNCTION
 
 
 def _seconds_of_stepping(study: Study) -> float:
     """Of the dearest case."""
-    values = study.all_values()
     cells, steps = likely_work(study)
+    if not steps:
+        return 0.0
+    values = study.all_values()
     powers = any(np.any(values[f"{road}.gamma"] != 1) for road in study.roads)
     powers = powers and "arz" in np.atleast_1d(values["simulation.model"])
     extremes = extreme_settings(study)
